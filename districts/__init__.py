@@ -1,0 +1,1 @@
+"""What exists in a district: buildings, surfaces, weather and demands."""

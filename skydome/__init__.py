@@ -1,0 +1,1 @@
+"""The sky and what it delivers to a surface."""
