@@ -1,0 +1,93 @@
+"""The `[site]` and `[solar]` tables of a study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from districts.section import InputPath, Section
+
+Tilt = Annotated[float, Field(ge=0, le=90)]
+Azimuth = Annotated[float, Field(ge=0, le=360)]
+
+
+class Site(Section):
+    """What lies around the buildings."""
+
+    albedo: float = Field(0.2, ge=0, le=1)
+    """The share of light that the ground reflects."""
+    horizon: InputPath | None = None
+    """The far horizon: a table of azimuth and elevation in degrees, or a PVGIS horizon file."""
+
+
+class Panels(Section):
+    """The PV module, and what lies between it and the meter."""
+
+    efficiency: float = Field(0.20, ge=0.01, le=0.5)
+    """At 25 C and 1,000 W/m2; also the kWp of one m2."""
+    efficiency_loss_per_k: float = Field(0.0012, ge=0, le=0.002)
+    """The fall in efficiency for each K: the datasheet's power coefficient times efficiency."""
+    heat_loss_w_m2k: float = Field(29.1, ge=10, le=100)
+    """The constant heat loss factor of the PVsyst cell temperature model, W/m2K."""
+    facade_heat_loss_w_m2k: float | None = Field(None, ge=10, le=100)
+    """The same for modules on facades, W/m2K, if it differs."""
+    wind_heat_loss_w_s_m3k: float = Field(0.0, ge=0, le=20)
+    """Further heat loss for each m/s of wind, W/m2K."""
+    absorptance: float = Field(0.9, gt=0, le=1)
+    """The share of the light that the module absorbs."""
+    glass_b0: float = Field(0.05, ge=0, le=0.5)
+    """Reflection at oblique incidence, as b0 of the ASHRAE model. 0 switches it off."""
+    inverter_efficiency: float = Field(0.97, gt=0, le=1)
+    """AC over DC power."""
+    system_loss: float = Field(0.114, ge=0, lt=1)
+    """The share lost to soiling, mismatch, wiring and outages: PVWatts' default less shading."""
+
+
+class SolarSettings(Section):
+    """How surfaces are cut and sampled, and which PV each may carry."""
+
+    strip_height_m: float = Field(6.0, ge=1, le=1000)
+    """Facades are cut into equal strips no higher than this, m."""
+    sample_spacing_m: float = Field(2.0, ge=0.25, le=50)
+    """The greatest distance between the points from which a surface's horizons are found, m."""
+    party_wall_gap_m: float = Field(0.25, ge=0.05, le=2)
+    """A wall nearer than this to another building is hidden up to that building's height, m."""
+    pv_on: tuple[Literal["roof", "facade"], ...] = ("roof", "facade")
+    """The kinds of surface that may carry PV."""
+    usable_roof_share: float = Field(0.7, ge=0, le=1)
+    """The share of a roof that PV may take, gaps between rows included."""
+    usable_facade_share: float = Field(1.0, ge=0, le=1)
+    """The share of a facade's unglazed part that PV may take."""
+    flat_below_tilt: float = Field(5.0, gt=0, le=15)
+    """A roof with less tilt takes rows; a steeper one takes flush modules. Degrees."""
+    row_spacing: Literal["limiting-angle", "winter-solstice"] = "limiting-angle"
+    """Space rows by `limiting_angle`, or for no shade from 10:00 to 14:00 at midwinter."""
+    limiting_angle: float = Field(20.0, ge=1, le=80)
+    """The elevation of the top of the next row from the foot of a module, degrees."""
+    tilts: tuple[Tilt, ...] = Field((0.0, 10.0, 20.0, 30.0), max_length=91)
+    """Tilts of rows on flat roofs, degrees."""
+    azimuths: tuple[Azimuth, ...] | None = Field(None, min_length=1, max_length=361)
+    """Their azimuths, degrees from north. Unset: towards the equator, and 45 to either side."""
+    east_west_tilts: tuple[Annotated[float, Field(gt=0, le=60)], ...] = Field(
+        (10.0, 20.0), max_length=60
+    )
+    """Tilts of back-to-back pairs on flat roofs, degrees."""
+    min_area_m2: float = Field(5.0, ge=0)
+    """A surface with less usable area gets no PV option, m2."""
+    min_yield_kwh_kwp: float = Field(400.0, ge=0, le=3000)
+    """An option that yields less in a year is dropped, kWh/kWp."""
+    window_g_value: float = Field(0.5, ge=0, le=1)
+    """The share of the sun's heat that passes the glazing."""
+    window_glass_share: float = Field(0.9, ge=0, le=1)
+    """The share of a window that is not frame."""
+    blinds_w_m2: float = Field(200.0, ge=0)
+    """Blinds keep out whatever irradiance on a window exceeds this, W/m2."""
+    module: Panels = Panels()
+    """The PV module."""
+
+    @model_validator(mode="after")
+    def _has_a_layout(self) -> Self:
+        if not self.tilts and not self.east_west_tilts:
+            raise ValueError(
+                "tilts and east_west_tilts are both empty. Give a tilt, or leave roofs out of pv_on"
+            )
+        return self
