@@ -1,0 +1,1 @@
+"""Footprints, heights, uses and roofs, read from the files that cities publish."""

@@ -1,0 +1,238 @@
+"""Files that GDAL reads: GeoPackage, shapefile, GeoJSON, OpenStreetMap and the like."""
+
+import mmap
+import re
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from districts.buildings import limits
+from districts.buildings.layer import Layer
+from districts.buildings.values import fold
+from districts.findings import Findings, InputError, Problem, name_some
+
+# GDAL picks its driver by content, and these make it open other files or addresses.
+_INDIRECT = re.compile(
+    rb"(?i)<OGRVRTDataSource|<VRTDataset|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg"
+    rb"|<ServiceExceptionReport|<GDAL_WM"
+)
+_CRS_LINK = re.compile(rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)')
+_LOCAL_ONLY = {
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "OGR_GEOJSON_DATE_AS_STRING": "YES",
+    "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
+}
+_BUILDING_WORDS = ("building", "batiment", "gebaeude", "gebaude", "pand", "footprint", "edifici")
+_OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+_OSM_KEYS = re.compile(r"building(:.*)?|roof:.*|height|est_height|start_date|construction_date")
+
+
+def choose_layer(source: str, names: Sequence[str], wanted: str | None, key: str) -> str:
+    """The layer asked for, else the only one, else the one that is plainly the buildings."""
+    listed = name_some(names, most=30)
+    if wanted is not None:
+        found = [n for n in names if n == wanted]
+        found = found or [n for n in names if fold(wanted) in (fold(n), fold(Path(n).stem))]
+        if len(found) == 1:
+            return found[0]
+        message = f"has no single layer {wanted}. Set district.{key} to one of: {listed}."
+        raise InputError(Problem(source, message))
+    words = {
+        "roofs_layer": ("roof", "dach", "toit"),
+        "context_layer": ("surroundings", "context", *_BUILDING_WORDS),
+    }.get(key, _BUILDING_WORDS)
+    stems = {name: fold(Path(name).stem) for name in names}
+    zone = "zone" if key == "layer" and "surroundings" in stems.values() else None
+    for found in (
+        list(names),
+        [n for n in names if stems[n] == zone],
+        *([n for n in names if stems[n] in (word, f"{word}s")] for word in words),
+        [n for n in names if any(word in stems[n] for word in words)],
+    ):
+        if len(found) == 1:
+            return found[0]
+    if not names:
+        raise InputError(Problem(source, "holds no polygons. Give a file of building footprints."))
+    raise InputError(
+        Problem(source, f"has several layers. Set district.{key} to one of: {listed}.")
+    )
+
+
+def read_gdal(
+    path: Path, source: str, layer: str | None, key: str, encoding: str | None, findings: Findings
+) -> Layer:
+    _refuse_indirect(path, source)
+    try:
+        with (
+            _local_only(),
+            _plain_path(path) as plain,
+            warnings.catch_warnings(record=True) as said,
+        ):
+            warnings.simplefilter("always")
+            return _read(plain, source, layer, key, encoding, findings, said)
+    except InputError:
+        raise
+    except UnicodeError:
+        message = (
+            'its text is not in the encoding that it states. Set district.encoding = "cp1252".'
+        )
+    except (DataSourceError, DataLayerError, ValueError, IndexError) as error:
+        cause = str(error).replace(str(path), path.name).split("; It might help")[0].rstrip(". ")
+        message = (
+            f"cannot be read: {cause}. Give a whole GeoPackage, shapefile, GeoJSON, GeoParquet, "
+            "CityJSON, CityGML or OpenStreetMap file, or a table with WKT."
+        )
+    raise InputError(Problem(source, message))
+
+
+def _read(
+    path: Path,
+    source: str,
+    wanted: str | None,
+    key: str,
+    encoding: str | None,
+    findings: Findings,
+    said: list[warnings.WarningMessage],
+) -> Layer:
+    layers = dict(pyogrio.list_layers(path).tolist())
+    areas = [n for n, kind in layers.items() if kind and not re.search("Point|LineString", kind)]
+    if {"multipolygons", "other_relations"} <= set(layers):
+        areas = ["multipolygons"]
+    name = choose_layer(source, areas or [n for n in layers if layers[n]], wanted, key)
+    if len(layers) > 1:
+        if wanted is None and len(areas) > 1:
+            findings.note(
+                "assumed", source, f"of {name_some(areas)}, layer {name} is the one meant."
+            )
+        source = f"{source}, layer {name}"
+    info = pyogrio.read_info(path, layer=name)
+    limits.check_limit(source, info["features"], limits.MAX_FEATURES, "features")
+    shapefile = info["driver"] == "ESRI Shapefile"
+    stated = any(path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG"))
+
+    def read(encoding: str | None) -> gpd.GeoDataFrame:
+        return pyogrio.read_dataframe(
+            path,
+            layer=name,
+            encoding=encoding,
+            fid_as_index=True,
+            on_invalid="fix",
+            datetime_as_string=True,
+            where="building IS NOT NULL" if info["driver"] == "OSM" else None,
+            max_features=limits.MAX_FEATURES + 1 if info["features"] < 0 else None,
+        )
+
+    frame = read(encoding if shapefile and encoding else None)
+    if shapefile and not stated and not encoding:
+        frame = _mend_encoding(frame, source, findings)
+    for message in dict.fromkeys(str(warning.message) for warning in said):
+        if "Several features with id" in message and "id" not in frame:
+            cause = message.split(" have been")[0]
+            raise InputError(Problem(source, f"{cause.lower()}. Make the ids unique."))
+    table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    fids = table.index.to_numpy()
+    # Formats with no ids of their own count from 0.
+    if info["driver"] in ("GPKG", "GeoJSON", "OpenFileGDB") and len(fids) and fids[0] != 0:
+        column = info["fid_column"] or ("id" if info["driver"] == "GeoJSON" else "fid")
+        if column not in table:
+            table[column] = fids
+    table.index = pd.Index(np.arange(1, len(table) + 1))
+    shapes = gpd.GeoSeries(frame.geometry.to_numpy(), table.index, crs=frame.crs)
+    return Layer(source, _osm_columns(table), shapes, name=name if len(areas) > 1 else None)
+
+
+def _mend_encoding(frame: gpd.GeoDataFrame, source: str, findings: Findings) -> gpd.GeoDataFrame:
+    """Without a .cpg, GDAL takes text for Latin-1. It is as often UTF-8 or Windows-1252."""
+    columns = [name for name in frame if frame[name].dtype.kind not in "biufM"]
+    cells = {cell for name in columns if name != "geometry" for cell in frame[name].tolist()}
+    foreign = sorted(c for c in cells | set(frame) if isinstance(c, str) and not c.isascii())
+    for encoding in ("utf-8", "cp1252") if foreign else ():
+        try:
+            mended = {text: text.encode("latin-1").decode(encoding) for text in foreign}
+        except UnicodeError:
+            continue
+        findings.note(
+            "assumed",
+            source,
+            f"there is no .cpg file, so text is read as {encoding}: {name_some(mended.values(), 3)}."
+            " If that is misspelt, set district.encoding.",
+        )
+        for name in columns:
+            if name != "geometry":
+                frame[name] = frame[name].map(lambda cell, known=mended: known.get(cell, cell))
+        return frame.rename(columns=mended)
+    return frame
+
+
+def _osm_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Unpack the tags that GDAL folds into one column, and give ways and relations one id."""
+    if "other_tags" not in table or "osm_way_id" not in table:
+        return table
+    tags = [
+        {key: value for key, value in _OSM_TAG.findall(text) if _OSM_KEYS.fullmatch(key)}
+        if isinstance(text, str)
+        else {}
+        for text in table["other_tags"]
+    ]
+    unpacked = pd.DataFrame(tags, table.index)
+    ids = [
+        f"way/{way}" if pd.notna(way) else f"relation/{relation}"
+        for way, relation in zip(table["osm_way_id"], table["osm_id"], strict=True)
+    ]
+    table = table.drop(columns=["other_tags", "osm_way_id", "osm_id", "type"], errors="ignore")
+    return table.join(unpacked[unpacked.columns.difference(table.columns)]).assign(**{"@id": ids})
+
+
+def _refuse_indirect(path: Path, source: str) -> None:
+    if path.is_dir():
+        return
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        head = content[:1_000_000]
+        if _INDIRECT.search(head) or path.suffix.lower() in (".vrt", ".ovf"):
+            message = "only points to other data, which is not followed. Give the data file itself."
+        elif b"{" in head[:1000] and _CRS_LINK.search(content):
+            message = 'gives its CRS as a link. Remove its "crs" member and set district.crs.'
+        elif head.lstrip().startswith(b"{") and b'"osm3s"' in head and b'"elements"' in head:
+            message = "is a raw Overpass reply. Export it as GeoJSON, or ask Overpass for XML."
+        else:
+            return
+    raise InputError(Problem(source, message))
+
+
+@contextmanager
+def _local_only() -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _LOCAL_ONLY}
+    pyogrio.set_gdal_config_options(_LOCAL_ONLY)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
+@contextmanager
+def _plain_path(path: Path) -> Iterator[Path]:
+    """A copy of the file where GDAL would misread its path or write beside it (GML's .gfs)."""
+    odd = re.search(r"[!;?]|^/vsi|^//", str(path))
+    if not odd and path.suffix.lower() not in (".gml", ".xml"):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / re.sub(r"[!;?]", "_", path.name)
+        if path.is_dir():
+            shutil.copytree(path, copy)
+        for sibling in path.parent.iterdir():
+            if sibling.stem == path.stem and sibling.is_file():
+                if sibling == path or sibling.suffix.lower() not in (".xsd", ".gfs"):
+                    shutil.copyfile(sibling, copy.with_suffix(sibling.suffix))
+        yield copy

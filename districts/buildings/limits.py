@@ -1,0 +1,23 @@
+"""How much one file may hold. Past these, a quick refusal beats running out of memory."""
+
+from districts.findings import InputError, Problem
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_UNZIPPED_BYTES = 2_000_000_000
+MAX_ARCHIVE_FILES = 10_000
+MAX_FEATURES = 2_000_000
+MAX_VERTICES = 50_000_000
+MAX_VERTICES_PER_FEATURE = 100_000
+MAX_DISTANCE_KM = 100
+"""From the middle of the district. One projection and one weather file serve no more."""
+
+
+def check_limit(source: str, count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            Problem(
+                source,
+                f"holds {count:,.0f} {what}, and the limit is {limit:,}. "
+                "Cut out the district and its surroundings in a GIS, and give that file.",
+            )
+        )

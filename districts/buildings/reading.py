@@ -1,0 +1,155 @@
+"""All the files of a district, read together so that all their problems are heard at once."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from districts.archetypes import OVERRIDES
+from districts.buildings import limits
+from districts.buildings.attributes import Attributes
+from districts.buildings.context import fill_ground, new_neighbours, shade_casters
+from districts.buildings.describe import describe_buildings
+from districts.buildings.files import DistrictFiles
+from districts.buildings.formats import read_layer
+from districts.buildings.ids import join_table
+from districts.buildings.layer import Layer
+from districts.buildings.projection import local_crs, middle
+from districts.buildings.selection import pick
+from districts.buildings.stock import Stock, read_stock
+from districts.buildings.tabular_files import read_cells
+from districts.district import District
+from districts.findings import Findings, InputError, Problem, name_some
+from districts.weather_files import read_weather
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A district, and how its buildings file was understood.
+
+    Attributes:
+        layer: The layer that was read, if there was a choice.
+        found: The columns that gave each quantity, and each unit or convention that was guessed.
+    """
+
+    district: District
+    layer: str | None
+    found: dict[str, list[str]]
+
+
+def read_district(files: DistrictFiles) -> District:
+    """Read the buildings, their surroundings and their weather.
+
+    Everything that was assumed, repaired or left out is in the district's `notes`.
+
+    Raises:
+        InputError: With every problem that was found in any of the files.
+    """
+    return survey_district(files).district
+
+
+def survey_district(files: DistrictFiles) -> Survey:
+    findings = Findings()
+
+    def read(path: Path | None, key: str) -> Layer | None:
+        with findings.collecting():
+            return path and read_layer(path, getattr(files, key), key, files.encoding, findings)
+        return None
+
+    layer = read(files.buildings, "layer")
+    context_layer = read(files.context, "context_layer")
+    roof_layer = read(files.roofs, "roofs_layer")
+    named = files.columns.model_dump(exclude_none=True)
+    table = stock = names = described = around = weather = None
+    if files.attributes is not None:
+        with findings.collecting():
+            cells = read_cells(
+                files.attributes, files.encoding, [*named.values(), *OVERRIDES], findings
+            )
+            table = Attributes({files.attributes.name: cells})
+    if layer is not None:
+        with findings.collecting():
+            stock = read_stock(layer, files.crs, named, None, findings)
+    if stock is not None and table is not None:
+        with findings.collecting():
+            stock = replace(stock, attributes=join_table(table, stock.attributes, findings))
+    # With the table missing, a complaint about the columns that it holds would mislead.
+    if stock is not None and (files.attributes is None or len(stock.attributes.tables) > 1):
+        with findings.collecting():
+            _check_named_columns(stock.attributes)
+            stock, names = _designed(stock, files, findings)
+    if stock is not None and names is not None:
+        with findings.collecting():
+            described = describe_buildings(stock, names, roof_layer, files, findings)
+        with findings.collecting():
+            around = _surroundings(stock, names, context_layer, files, findings)
+    site = (
+        None
+        if stock is None
+        else middle(stock.footprints if names is None else stock.footprints[names])
+    )
+    with findings.collecting():
+        weather = read_weather(files.weather, site=site)
+    findings.raise_problems()
+    assert layer and stock and described and site and weather and around is not None
+
+    buildings, uses, roofs = described
+    ground_m = fill_ground(pd.concat([buildings[list(around)], around]), stock.source, findings)
+    buildings["ground_m"] = ground_m[: len(buildings)]
+    context = around.assign(ground_m=ground_m[len(buildings) :]).reset_index(drop=True)
+    findings.notes.extend(weather.notes)
+    district = District(
+        buildings, uses, context, roofs, weather, stock.crs, tuple(dict.fromkeys(findings.notes))
+    )
+    return Survey(district, layer.name, stock.attributes.used)
+
+
+def _check_named_columns(attributes: Attributes) -> None:
+    findings = Findings()
+    for quantity in attributes.named.keys() - {"id"}:
+        with findings.collecting():
+            attributes.find(quantity)
+    findings.problems.sort(key=str)
+    findings.raise_problems()
+
+
+def _designed(stock: Stock, files: DistrictFiles, findings: Findings) -> tuple[Stock, pd.Index]:
+    """The ids to design, with the projection centred on them."""
+    names = stock.footprints.index
+    if files.select is not None:
+        names = pick(files.select, stock.footprints, stock.attributes, files, findings)
+        stock = stock.projected(local_crs(*middle(stock.footprints[names])))
+    centres = stock.footprints[names].centroid
+    far = ~((centres.x**2 + centres.y**2) ** 0.5 <= 1000 * limits.MAX_DISTANCE_KM)
+    if far.any():
+        message = (
+            f"building {name_some(names[far])}: over {limits.MAX_DISTANCE_KM} km from the others. "
+            "Correct the coordinates, or pick one district with district.select."
+        )
+        raise InputError(Problem(stock.source, message))
+    return stock, names
+
+
+def _surroundings(
+    stock: Stock, names: pd.Index, layer: Layer | None, files: DistrictFiles, findings: Findings
+) -> gpd.GeoDataFrame:
+    others = stock.footprints.index.difference(names, sort=False)
+    around = shade_casters(stock, others, files.height_unit, files, findings)
+    if layer is None:
+        return around
+    present = Attributes({layer.source: layer.table})
+    named = {
+        quantity: name for quantity, name in stock.attributes.named.items() if present.called(name)
+    }
+    local: CRS = stock.footprints.crs
+    context = read_stock(layer, stock.crs.to_wkt(), named, local, findings)
+    known = stock.footprints[names.append(around.index)]
+    context = replace(context, footprints=new_neighbours(context, known, findings))
+    # Heights in a column of the same name come from the same source, and so in the same unit.
+    alike = any(present.called(name) for name in stock.attributes.used.get("height", []))
+    more = shade_casters(
+        context, context.footprints.index, files.height_unit if alike else None, files, findings
+    )
+    return pd.concat([around, more]) if len(around) else more

@@ -1,0 +1,57 @@
+"""Picking the buildings to design."""
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from districts.buildings.attributes import Attributes
+from districts.buildings.files import DistrictFiles, Select
+from districts.buildings.footprints import polygons_of
+from districts.buildings.formats import read_layer
+from districts.buildings.projection import settle_crs
+from districts.findings import Findings, InputError, Problem, name_some
+
+
+def pick(
+    select: Select,
+    shapes: gpd.GeoSeries,
+    attributes: Attributes,
+    files: DistrictFiles,
+    findings: Findings,
+) -> pd.Index:
+    """The ids that meet every condition, in the order of the file."""
+    source = attributes.source
+    picked = pd.Series(True, shapes.index)
+    if select.ids is not None:
+        if unknown := [name for name in select.ids if name not in shapes.index]:
+            message = (
+                f"has no building {name_some(unknown)} (district.select.ids). "
+                f"Its ids are such as {name_some(shapes.index, 3)}."
+            )
+            raise InputError(Problem(source, message))
+        picked &= shapes.index.isin(select.ids)
+    for name, values in select.where.items():
+        cells = attributes.called(name, "district.select.where")[0].cells
+        held = cells.str.casefold()
+        if absent := [value for value in values if value.casefold() not in set(held)]:
+            message = (
+                f"no building has {name} = {name_some(absent)} (district.select.where). "
+                f"It has: {name_some(cells[cells != ''].unique(), 12)}."
+            )
+            if len(absent) == len(values):
+                raise InputError(Problem(source, message))
+            findings.note("warning", source, message)
+        picked &= held.isin([value.casefold() for value in values])
+    if select.within is not None:
+        layer = read_layer(select.within, None, "select.within", files.encoding, findings)
+        areas = layer.shapes[shapely.area(layer.shapes.to_numpy()) > 0]
+        if areas.empty:
+            raise InputError(
+                Problem(layer.source, "holds no polygon. Draw one around the district.")
+            )
+        areas = settle_crs(areas, layer.source, files.crs, findings, insist=False)
+        outline = polygons_of(areas.force_2d().to_crs(shapes.crs).to_numpy())
+        picked &= shapes.representative_point().intersects(outline)
+    if not picked.any():
+        raise InputError(Problem(source, "no building meets all of district.select. Widen it."))
+    return shapes.index[picked][: select.first]
