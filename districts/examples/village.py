@@ -1,0 +1,41 @@
+"""The footprints and roofs of the example, built from the plots in `village.csv`."""
+
+from importlib.resources import files
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from shapely.affinity import rotate, translate
+
+from districts.buildings.projection import local_crs
+from districts.buildings.roof_shapes import build_roof
+
+SITE = (36.125, -79.985)
+"""A few kilometres from the weather station at Greensboro's airport."""
+
+
+def village() -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """The buildings with their attributes, and the pitched roof planes."""
+    with (files("districts.examples") / "village.csv").open(encoding="utf-8") as file:
+        plots = pd.read_csv(file, comment="#")
+    footprints, roofs = [], []
+    for plot in plots.itertuples():
+        x, y = plot.width_m / 2, plot.depth_m / 2
+        outline = shapely.box(-x, -y, x, y)
+        if plot.wing_m:
+            outline = outline.union(shapely.box(-x, y, plot.wing_m - x, y + plot.wing_m)).simplify(
+                0
+            )
+        footprint = translate(rotate(outline, plot.turn, (0, 0)), plot.x_m, plot.y_m)
+        footprints.append(shapely.orient_polygons(footprint))
+        if plot.roof != "flat":
+            front = float("nan") if plot.wing_m else 180 - plot.turn
+            for plane in build_roof(footprint, plot.roof, front):
+                plan = shapely.orient_polygons(plane.plan.simplify(0.001))
+                roofs.append((plot.id, plot.tilt, round(plane.azimuth, 1) % 360, plan))
+    crs = local_crs(*SITE)
+    attributes = plots[["id", "use", "year", "floors", "eaves_height_m"]]
+    return (
+        gpd.GeoDataFrame(attributes, geometry=footprints, crs=crs),
+        gpd.GeoDataFrame(roofs, columns=["building", "tilt", "azimuth", "geometry"], crs=crs),
+    )

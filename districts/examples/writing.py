@@ -1,0 +1,57 @@
+"""Writing an example's study and its inputs."""
+
+import json
+import os
+from importlib.resources import files
+from pathlib import Path
+
+import geopandas as gpd
+import shapely
+
+from districts.buildings.projection import WGS84
+from districts.examples.village import village
+from districts.findings import InputError, Problem
+
+EXAMPLES = ("district",)
+
+
+def write_example(folder: Path, name: str = "district") -> Path:
+    """Write an example's `study.toml` and its inputs into a folder, and give the study's path.
+
+    Raises:
+        InputError: If there is no such example, or if a file would be overwritten.
+    """
+    folder = Path(folder)
+    if name not in EXAMPLES:
+        message = f"there is no example {name}. Choose from: {', '.join(EXAMPLES)}."
+        raise InputError(Problem("example", message))
+    buildings, roofs = village()
+    footprints = buildings[["id", "geometry"]]
+    contents = {
+        "buildings.geojson": _geojson(footprints),
+        "buildings.csv": buildings.drop(columns="geometry")
+        .to_csv(index=False, lineterminator="\n")
+        .encode(),
+        "roofs.geojson": _geojson(roofs),
+        "greensboro_tmy3.csv": (files("pvlib") / "data" / "723170TYA.CSV").read_bytes(),
+        "study.toml": (files("districts.examples") / "district.toml").read_bytes(),
+    }
+    if taken := [file for file in contents if os.path.lexists(folder / file)]:
+        message = f"already holds {', '.join(taken)}. Choose another folder, or remove them."
+        raise InputError(Problem(str(folder), message))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, content in contents.items():
+            (folder / file).write_bytes(content)
+    except OSError as error:
+        message = f"cannot be written to: {error.strerror}. Choose another folder."
+        raise InputError(Problem(str(folder), message)) from None
+    return folder / "study.toml"
+
+
+def _geojson(frame: gpd.GeoDataFrame) -> bytes:
+    """One feature to a line, to a tenth of a millimetre, so that the file can be edited by hand."""
+    frame = frame.to_crs(WGS84)
+    frame.geometry = shapely.transform(frame.geometry.to_numpy(), lambda points: points.round(9))
+    features = ",\n".join(json.dumps(feature) for feature in frame.iterfeatures(drop_id=True))
+    return f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n'.encode()
