@@ -1,0 +1,3 @@
+from bes.cli import main
+
+main()

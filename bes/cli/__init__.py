@@ -1,0 +1,23 @@
+"""The `bes` command."""
+
+import typer
+
+from bes.cli.example import example
+
+app = typer.Typer(
+    help="Design the energy systems of a district from building footprints and a weather file.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(example)
+
+
+@app.callback()
+def _commands() -> None:
+    """Keep every command under its name."""
+
+
+def main() -> None:
+    app()

@@ -1,0 +1,1 @@
+"""The one formulation that every way of solving uses."""

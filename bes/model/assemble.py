@@ -1,0 +1,54 @@
+"""Put the whole model together."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import linopy
+import xarray as xr
+
+from bes.model.building import add_demands, add_rooms
+from bes.model.connections import add_gas_grid, add_transformer
+from bes.model.district_model import DistrictModel, total
+from bes.model.heat_cascade import add_heat_cascade
+from bes.study import ModelSettings
+from bes.technologies import Technology
+
+_OPTIONS_LOCK = threading.RLock()
+
+
+@contextmanager
+def strict_linopy() -> Iterator[None]:
+    """Use linopy's v1 semantics in a block. The switch is global, hence the lock."""
+    with _OPTIONS_LOCK, linopy.options as options:
+        options.set_value(semantics="v1")
+        yield
+
+
+def build_model(
+    inputs: xr.Dataset, settings: ModelSettings, technologies: Mapping[str, Technology]
+) -> DistrictModel:
+    """Build every variable and constraint, once for all buildings."""
+    with strict_linopy():
+        model = DistrictModel(inputs, settings.economics)
+        add_demands(model)
+        add_rooms(model, settings.comfort)
+        for name, technology in technologies.items():
+            if technology.is_possible:
+                technology.add_to(model, name)
+        add_heat_cascade(model)
+        add_gas_grid(model, settings.gas)
+        add_transformer(model, settings.grid)
+        _add_building_limits(model, settings)
+    return model
+
+
+def _add_building_limits(model: DistrictModel, settings: ModelSettings) -> None:
+    area_m2 = model.inputs["floor_area_m2"]
+    for account, limit in settings.goal.building_limits_per_m2.items():
+        nothing = 0 * model.linopy.variables["heat_to_space_kw"].isel(period=0, step=0, drop=True)
+        model.require(
+            f"goal.building_limits_per_m2.{account}",
+            total([nothing, *model.account_terms(account)]) <= limit * area_m2,
+            where=area_m2 > 0,
+        )

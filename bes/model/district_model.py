@@ -1,0 +1,150 @@
+"""The model that technologies add to: variables, shared balances and accounts."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bes.model.settings import Economics
+
+Expression: TypeAlias = linopy.Variable | linopy.LinearExpression
+Term: TypeAlias = Expression | xr.DataArray
+Bound: TypeAlias = float | xr.DataArray
+
+FLOW_DIMS = ("building", "period", "step")
+TIME_DIMS = ("period", "step")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A quantity that is evaluated at the solution and saved with the result."""
+
+    term: Term
+    attrs: dict[str, Any] = field(default_factory=dict)
+
+
+def total(terms: list[Term]) -> Term:
+    """Add terms up in one merge, which is much faster than one by one."""
+    constant = sum((t for t in terms if isinstance(t, xr.DataArray)), xr.DataArray(0.0))
+    linear = [
+        t.to_linexpr() if isinstance(t, linopy.Variable) else t
+        for t in terms
+        if not isinstance(t, xr.DataArray)
+    ]
+    if not linear:
+        return constant
+    merged = linopy.merge(linear) if len(linear) > 1 else linear[0]
+    return merged + constant if constant.any() else merged
+
+
+class Balance:
+    """The flows of one carrier in each building and step, in kW."""
+
+    def __init__(self, carrier: str, outputs: dict[str, Output]) -> None:
+        self._carrier = carrier
+        self._outputs = outputs
+        self._drawn: list[Term] = []
+        self.supplies: list[Term] = []
+
+    def supply(self, name: str, kw: Term) -> None:
+        """Feed the balance; the result keeps the flow under `name`."""
+        self._outputs[name] = Output(kw, {"supplies": self._carrier})
+        self.supplies.append(kw)
+
+    def draw(self, name: str, kw: Term) -> None:
+        """Take from the balance; the result keeps the flow under `name`."""
+        self._outputs[name] = Output(kw, {"draws": self._carrier})
+        self._drawn.append(kw)
+
+    def shortfall_kw(self) -> Term:
+        """What is drawn and not supplied."""
+        return total([*self._drawn, *(-kw for kw in self.supplies)])
+
+
+class DistrictModel:
+    """All buildings of a district in one linopy model.
+
+    Attributes:
+        inputs: The data, over `building`, `period` and `step`.
+        electricity, gas: Balances whose shortfall comes from the grid.
+        space_heat, hot_water: Balances of the two heating circuits. What is supplied to them
+            directly is hot enough for any need; `supply_heat` feeds both at a temperature.
+    """
+
+    def __init__(self, inputs: xr.Dataset, economics: Economics) -> None:
+        self.inputs = inputs
+        self.economics = economics
+        self.step_h = float(inputs["step_h"])
+        self.linopy = linopy.Model(sparse=True)
+        self.outputs: dict[str, Output] = {}
+        self.electricity = Balance("electricity", self.outputs)
+        self.gas = Balance("gas", self.outputs)
+        self.space_heat = Balance("space_heat", self.outputs)
+        self.hot_water = Balance("hot_water", self.outputs)
+        self.heat_by_level: list[tuple[float, Expression]] = []
+        self.accounts: dict[str, list[tuple[str, Term]]] = {"capex": [], "opex": [], "gwp": []}
+        self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.price_guess: dict[str, xr.DataArray] = {}
+
+    def add_variable(
+        self,
+        name: str,
+        dims: tuple[str, ...],
+        *,
+        lower: Bound = 0.0,
+        upper: Bound = np.inf,
+        integer: bool = False,
+    ) -> linopy.Variable:
+        """Add a variable over dimensions of `inputs`. An upper bound of 0 switches it off."""
+        coords = [pd.Index(self.inputs.indexes[dim], name=dim) for dim in dims]
+        return self.linopy.add_variables(lower, upper, coords=coords, name=name, integer=integer)
+
+    def add_flow(self, name: str, *, lower: Bound = 0.0, upper: Bound = np.inf) -> linopy.Variable:
+        """Add a variable for each building and step."""
+        return self.add_variable(name, FLOW_DIMS, lower=lower, upper=upper)
+
+    def add_store(self, name: str, capacity_kwh: Expression, loss_per_hour: float) -> Expression:
+        """Add a store that ends each period as it began, and return its net inflow in kW."""
+        stored_kwh = self.add_flow(f"{name}_stored_kwh")
+        self.report(f"{name}_stored_kwh", stored_kwh)
+        self.require(f"{name}_capacity", stored_kwh - capacity_kwh <= 0)
+        kept = (1 - loss_per_hour) ** self.step_h
+        return (stored_kwh - kept * self.previous(stored_kwh)) / self.step_h
+
+    def previous(self, state: linopy.Variable) -> Expression:
+        """A state at the end of the step before; the first step follows the period's last."""
+        return state.roll(step=1)
+
+    def require(self, name: str, constraint: Any, where: xr.DataArray | None = None) -> None:
+        """Add a family of constraints, everywhere or only `where` it is true."""
+        if where is None or where.any():
+            self.linopy.add_constraints(constraint, name=name, mask=where)
+
+    def supply_heat(self, name: str, kw: Expression, level_c: float = np.inf) -> None:
+        """Offer heat to both circuits, for needs up to `level_c`."""
+        self.outputs[name] = Output(kw, {"supplies": "heat", "level_c": float(level_c)})
+        self.heat_by_level.append((level_c, kw))
+
+    def forbid_both(self, one: linopy.Variable, other: linopy.Variable) -> None:
+        """Declare two flows that gain nothing by running at once, and so never do in a result."""
+        self.exclusive.append((one, other))
+
+    def yearly(self, kw: Term) -> Term:
+        """The kWh in a year of a flow; with a price as a factor, its yearly cost."""
+        return (kw * (self.inputs["weight"] * self.step_h)).sum(list(TIME_DIMS))
+
+    def charge(self, account: str, item: str, amount: Term) -> None:
+        """Add a yearly amount to `capex`, `opex` or `gwp`, by building or for the district."""
+        self.accounts[account].append((item, amount))
+
+    def account_terms(self, account: str) -> list[Term]:
+        """The amounts that make up an account."""
+        parts = ("capex", "opex") if account == "totex" else (account,)
+        return [amount for part in parts for _, amount in self.accounts[part]]
+
+    def report(self, name: str, term: Term, **attrs: Any) -> None:
+        """Keep a quantity in the result."""
+        self.outputs[name] = Output(term, attrs)

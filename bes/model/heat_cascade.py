@@ -1,0 +1,52 @@
+"""Heat made at one temperature serves needs at that temperature or below."""
+
+import numpy as np
+import xarray as xr
+
+from bes.model.district_model import DistrictModel, Term, total
+
+COLD_WATER_C = 10.0
+HOT_WATER_C = 60.0
+
+
+def share_above(level_c: float, low_c: xr.DataArray, high_c: xr.DataArray) -> xr.DataArray:
+    """The share of the heat that warms a stream from `low_c` to `high_c` needed above a level."""
+    return ((high_c - level_c) / (high_c - low_c).clip(min=1e-9)).clip(0, 1)
+
+
+def add_heat_cascade(model: DistrictModel) -> None:
+    """Close the two heating circuits, and let the shared producers feed both."""
+    space_top_up = list(model.space_heat.supplies)
+    water_top_up = list(model.hot_water.supplies)
+    to_space = model.add_flow("heat_to_space_kw")
+    to_water = model.add_flow("heat_to_water_kw")
+    model.space_heat.supply("heat_to_space_kw", to_space)
+    model.hot_water.supply("heat_to_water_kw", to_water)
+    model.require("space_heat_balance", model.space_heat.shortfall_kw() == 0)
+    model.require("hot_water_balance", model.hot_water.shortfall_kw() == 0)
+    made = [kw for _, kw in model.heat_by_level]
+    model.require("heat_balance", total([*made, -to_space, -to_water]) == 0)
+
+    inputs = model.inputs
+    for level_c in sorted({level for level, _ in model.heat_by_level if np.isfinite(level)}):
+        space_share = share_above(level_c, inputs["return_c"], inputs["supply_c"])
+        water_share = share_above(level_c, xr.DataArray(COLD_WATER_C), xr.DataArray(HOT_WATER_C))
+        space = _still_needed(space_share, to_space, space_top_up)
+        water = _still_needed(water_share, to_water, water_top_up)
+        hotter = [-kw for level, kw in model.heat_by_level if level > level_c]
+
+        # A circuit's own heater cannot help the other circuit, so the hotter heat must cover
+        # each circuit alone and both together. Rows that the others imply are left out.
+        name = f"cascade_{level_c:g}c"
+        in_space, in_water = space_share > 0, bool(water_share > 0)
+        if in_water:
+            model.require(f"{name}_both", total([*space, *water, *hotter]) <= 0, in_space)
+            alone = (space_share < 1) if space_top_up else ~in_space
+            model.require(f"{name}_water", total([*water, *hotter]) <= 0, alone)
+        if water_top_up or not in_water:
+            model.require(f"{name}_space", total([*space, *hotter]) <= 0, in_space)
+
+
+def _still_needed(share: xr.DataArray, shared_kw: Term, top_up_kw: list[Term]) -> list[Term]:
+    """A circuit's need above a level, less what its own heaters give."""
+    return [shared_kw * share, *(kw * (share - 1) for kw in top_up_kw)]

@@ -1,0 +1,68 @@
+"""The study's tables that shape the model: economics, comfort, gas and the goal."""
+
+from typing import Literal, get_args
+
+from pydantic import Field
+
+from districts.section import Section
+
+Account = Literal["capex", "opex", "totex", "gwp"]
+ACCOUNTS: tuple[str, ...] = get_args(Account)
+
+
+class Economics(Section):
+    """How an investment becomes a yearly cost."""
+
+    interest_rate: float = Field(0.02, ge=0, lt=1)
+    """Real interest a year, as a share: 0.02 is 2 %."""
+    horizon_years: int = Field(25, ge=1, le=200)
+    """Years over which investments are spread."""
+    salvage: bool = False
+    """Credit the life that a unit has left at the end of the horizon."""
+    currency: str = "CHF"
+    """A label; nothing is converted."""
+
+    def yearly_share(self, life_years: float, bare_module_factor: float = 1.0) -> float:
+        """The yearly cost of a unit of purchase price, with its replacements and salvage."""
+        growth, horizon = 1 + self.interest_rate, self.horizon_years
+        annuity = 1 / sum(growth**-year for year in range(1, horizon + 1))
+        present_value, worn_out = bare_module_factor, life_years
+        while worn_out < horizon:
+            present_value += growth**-worn_out
+            worn_out += life_years
+        if self.salvage:
+            present_value -= (worn_out - horizon) / life_years * growth**-horizon
+        return annuity * present_value
+
+
+class Comfort(Section):
+    """Indoor temperature."""
+
+    setpoint_c: float = Field(20.0, ge=5, le=30)
+    """The lowest indoor temperature."""
+    preheat_k: float = Field(3.0, ge=0, le=10)
+    """How far heating may raise it to store heat in the building's mass."""
+    penalty_per_k_h_m2: float | None = Field(None, gt=0)
+    """If given, rooms may be colder, at this cost in OPEX for each kelvin, hour and m2."""
+    design_outdoor_c: float | None = Field(None, ge=-60, le=4.9)
+    """Daily mean at which radiators need their design temperatures. Default: the coldest day's."""
+
+
+class Gas(Section):
+    """The gas supply."""
+
+    price: float = Field(0.14, ge=0)
+    """Per kWh of fuel."""
+    carbon_kg_kwh: float = Field(0.23, ge=0)
+    """kg CO2-equivalent per kWh of fuel."""
+
+
+class Goal(Section):
+    """What to minimise, and within which limits. Money is per year, carbon in kg a year."""
+
+    minimise: Account = "totex"
+    """The objective. Ties in any account but TOTEX are settled by the least TOTEX."""
+    limits: dict[Account, float] = Field(default_factory=dict)
+    """The most that an account may reach in the whole district."""
+    building_limits_per_m2: dict[Account, float] = Field(default_factory=dict)
+    """The most that an account may reach in each heated building, per m2 of floor."""

@@ -1,0 +1,1 @@
+"""From a year of series to the periods that the model runs on."""

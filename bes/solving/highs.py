@@ -1,0 +1,63 @@
+"""HiGHS, with its silent failures turned into errors."""
+
+import highspy
+import numpy as np
+
+from bes.errors import SolverError
+from bes.solving.linear import Array, Linear
+
+Status = highspy.HighsModelStatus
+
+
+def set_options(highs: highspy.Highs, **options: float | str) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS refused the option {name} = {value!r}")
+
+
+def load(
+    linear: Linear, cost: Array, *, relax: bool = True, **options: float | str
+) -> highspy.Highs:
+    """A quiet solver on one thread that holds the problem."""
+    highs = highspy.Highs()
+    set_options(highs, output_flag=False, threads=1, **options)
+    matrix = linear.matrix
+    status = highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        cost,
+        linear.lower,
+        linear.upper,
+        linear.row_lower,
+        linear.row_upper,
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
+        matrix.data,
+        (linear.integer & (not relax)).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: some number in it is absurdly large")
+    return highs
+
+
+def solve_lp(highs: highspy.Highs) -> bool:
+    """Solve an LP; False if it has no solution below the objective bound, or none at all."""
+    for _ in range(2):
+        highs.run()
+        status = highs.getModelStatus()
+        if status in (Status.kOptimal, Status.kModelEmpty):
+            return True
+        if status in (Status.kInfeasible, Status.kObjectiveBound):
+            return False
+        # A warm start can end in numerical trouble that a cold one does not meet.
+        highs.clearSolver()
+        set_options(highs, simplex_strategy=1)
+    raise SolverError(f"HiGHS ended an LP with the status: {highs.modelStatusToString(status)}")
+
+
+def values(highs: highspy.Highs) -> Array:
+    return np.array(highs.getSolution().col_value)

@@ -1,0 +1,113 @@
+"""Linear constraints as arrays, and a presolve that holds for any objective."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Linear:
+    """row_lower <= matrix @ x <= row_upper, lower <= x <= upper, some x whole numbers."""
+
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    integer: NDArray[np.bool_]
+
+    def take(self, rows: Indices, columns: Indices) -> "Linear":
+        return Linear(
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+        )
+
+    def with_bounds(self, columns: Indices, lower: Array, upper: Array) -> "Linear":
+        new_lower, new_upper = self.lower.copy(), self.upper.copy()
+        new_lower[columns], new_upper[columns] = lower, upper
+        return replace(self, lower=new_lower, upper=new_upper)
+
+    def without(self, columns: Indices, rows: Indices, fixed: Array) -> "Linear":
+        """What is left on `rows` and `columns` when all other columns are held at `fixed`."""
+        held = fixed.copy()
+        held[columns] = 0
+        left = self.take(rows, columns)
+        used = (self.matrix @ held)[rows]
+        return replace(left, row_lower=left.row_lower - used, row_upper=left.row_upper - used)
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A smaller problem with the same solutions: its `columns` of the full one, the rest `fixed`."""
+
+    linear: Linear
+    columns: Indices
+    fixed: Array
+
+    def expand(self, x: Array) -> Array:
+        full = self.fixed.copy()
+        full[self.columns] = x
+        return full
+
+
+def presolve(linear: Linear) -> Reduced | None:
+    """Remove what bounds alone decide; None if they show that there is no solution.
+
+    HiGHS's own presolve uses the objective and is skipped on a warm start, so it cannot serve a
+    problem that is solved again and again at new prices.
+    """
+    lower, upper = linear.lower.copy(), linear.upper.copy()
+    entries = linear.matrix.tocoo()
+    row, column, value = entries.row, entries.col, entries.data
+    count = len(linear.row_lower)
+    live = np.ones(count, dtype=bool)
+    row_lower, row_upper = linear.row_lower.copy(), linear.row_upper.copy()
+    while True:
+        if (lower > upper + 1e-7).any():
+            return None
+        is_fixed = (upper - lower <= _TOLERANCE)[column]
+        used = np.bincount(row[is_fixed], (value * lower[column])[is_fixed], count)
+        row_lower, row_upper = row_lower - used, row_upper - used
+        keep = ~is_fixed & live[row]
+        row, column, value = row[keep], column[keep], value[keep]
+
+        rises = value > 0
+        at_least = np.where(rises, lower[column], upper[column])
+        at_most = np.where(rises, upper[column], lower[column])
+        least = np.bincount(row, value * at_least, count)
+        most = np.bincount(row, value * at_most, count)
+        if (live & ((least > row_upper + 1e-7) | (most < row_lower - 1e-7))).any():
+            return None
+        idle = (least >= row_lower - _TOLERANCE) & (most <= row_upper + _TOLERANCE)
+        held_low, held_high = least >= row_upper - _TOLERANCE, most <= row_lower + _TOLERANCE
+        single = np.bincount(row, minlength=count) == 1
+        settled = live & (idle | held_low | held_high | single)
+        if not settled.any():
+            break
+
+        for forced, at in ((held_low[row], at_least), (held_high[row], at_most)):
+            np.maximum.at(lower, column[forced], at[forced])
+            np.minimum.at(upper, column[forced], at[forced])
+        alone = single[row]
+        ends = np.array([row_lower[row[alone]], row_upper[row[alone]]]) / value[alone]
+        np.maximum.at(lower, column[alone], ends.min(axis=0))
+        np.minimum.at(upper, column[alone], ends.max(axis=0))
+        lower[linear.integer] = np.ceil(lower[linear.integer] - 1e-7)
+        upper[linear.integer] = np.floor(upper[linear.integer] + 1e-7)
+        live &= ~settled
+
+    free = upper - lower > _TOLERANCE
+    columns, fixed = np.flatnonzero(free), np.where(free, 0.0, lower)
+    tightened = replace(linear, lower=lower, upper=upper)
+    return Reduced(tightened.without(columns, np.flatnonzero(live), fixed), columns, fixed)

@@ -1,0 +1,154 @@
+"""The model's matrix, sliced by building."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import linopy
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from bes.model.district_model import DistrictModel, Term
+from bes.model.settings import ACCOUNTS
+from bes.solving.linear import Array, Indices, Linear
+
+DISTRICT = -1
+"""The owner of a row or column that belongs to no single building."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """The whole problem, without an objective. Each account is a row, free until it is limited.
+
+    Attributes:
+        column_owner, row_owner: The position of the building, or `DISTRICT`.
+        labels: linopy's label of each column.
+        shared_rows: The rows of each family of district constraints, and of each account.
+        constants: The part of each account that no decision changes.
+        price_guess: A guess of each row's dual when costs are minimised.
+        exclusive: Pairs of columns, of which a result uses at most one.
+    """
+
+    linear: Linear
+    column_owner: Indices
+    row_owner: Indices
+    labels: Indices
+    shared_rows: Mapping[str, Indices]
+    constants: Mapping[str, float]
+    price_guess: Array
+    exclusive: Indices
+    buildings: tuple[str, ...]
+
+    def cost(self, account: str) -> Array:
+        return self.linear.matrix[self.shared_rows[account]].toarray()[0]
+
+    def value(self, account: str, x: Array) -> float:
+        return float(self.cost(account) @ x) + self.constants[account]
+
+    def limited(self, limits: Mapping[str, float]) -> "Program":
+        """The same with upper limits on accounts."""
+        row_upper = self.linear.row_upper.copy()
+        for account, limit in limits.items():
+            row_upper[self.shared_rows[account]] = limit - self.constants[account]
+        return replace(self, linear=replace(self.linear, row_upper=row_upper))
+
+    def by_label(self, x: Array) -> Array:
+        """A solution indexed by linopy's labels, with a 0 at the end for the label -1."""
+        values = np.zeros(self.labels.max() + 2)
+        values[self.labels] = x
+        return values
+
+
+def evaluate(term: Term, by_label: Array) -> xr.DataArray:
+    """The value of a variable or an expression; NaN where it is masked."""
+    if isinstance(term, xr.DataArray):
+        return term
+    if isinstance(term, linopy.Variable):
+        return term.labels.copy(data=by_label[term.labels.values]).where(term.labels >= 0)
+    products = term.coeffs * term.vars.copy(data=by_label[term.vars.values])
+    return products.sum("_term") + term.const
+
+
+def extract(model: DistrictModel) -> Program:
+    """Read the matrix out of the linopy model."""
+    matrices = model.linopy.matrices
+    labels = np.asarray(matrices.vlabels, dtype=np.intp)
+    column_of = np.full(labels.max() + 2, -1)
+    column_of[labels] = np.arange(len(labels))
+    row_of = np.full(matrices.clabels.max() + 2, -1)
+    row_of[matrices.clabels] = np.arange(len(matrices.clabels))
+
+    column_owner = np.full(len(labels), DISTRICT)
+    for _, variable in model.linopy.variables.items():  # noqa: PERF102 - not a dict
+        columns, owners = _owners(variable.labels, model.inputs)
+        column_owner[column_of[columns]] = owners
+
+    first_account = len(matrices.clabels)
+    row_owner = np.full(first_account + len(ACCOUNTS), DISTRICT)
+    price_guess = np.zeros(len(row_owner))
+    shared_rows = {name: np.array([first_account + i]) for i, name in enumerate(ACCOUNTS)}
+    for name, constraint in model.linopy.constraints.items():
+        row_labels = constraint.labels
+        rows, owners = _owners(row_labels, model.inputs)
+        row_owner[row_of[rows]] = owners
+        if (owners == DISTRICT).any():
+            shared_rows[name] = row_of[rows]
+        if name in model.price_guess:
+            guess = model.price_guess[name].broadcast_like(row_labels).transpose(*row_labels.dims)
+            price_guess[row_of[rows]] = guess.values[row_labels.values >= 0]
+
+    accounts = [
+        _account_row(model.account_terms(name), column_of, len(labels)) for name in ACCOUNTS
+    ]
+    matrix = sparse.vstack([matrices.A, sparse.csr_array([row for row, _ in accounts])], "csr")
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    unlimited = np.full(len(ACCOUNTS), np.inf)
+    linear = Linear(
+        sparse.csr_array(matrix),
+        np.concatenate([np.where(matrices.sense == "<", -np.inf, matrices.b), -unlimited]),
+        np.concatenate([np.where(matrices.sense == ">", np.inf, matrices.b), unlimited]),
+        matrices.lb,
+        matrices.ub,
+        matrices.vtypes != "C",
+    )
+    pairs = [
+        np.stack([one.labels.values.ravel(), other.labels.values.ravel()], axis=1)
+        for one, other in model.exclusive
+    ]
+    return Program(
+        linear,
+        column_owner,
+        row_owner,
+        labels,
+        shared_rows,
+        {name: constant for name, (_, constant) in zip(ACCOUNTS, accounts, strict=True)},
+        price_guess,
+        column_of[np.concatenate(pairs)] if pairs else np.empty((0, 2), dtype=np.intp),
+        tuple(model.inputs["building"].values.tolist()),
+    )
+
+
+def _owners(labels: xr.DataArray, inputs: xr.Dataset) -> tuple[Indices, Indices]:
+    """The labels in use, and the building of each. `inputs[f"{dim}_building"]` maps other dims."""
+    owner = xr.DataArray(DISTRICT)
+    for dim in labels.dims:
+        key = "building" if dim == "building" else f"{dim}_building"
+        if key in inputs.variables:
+            ids = inputs[key].sel({dim: labels[dim].values}).values
+            owner = xr.DataArray(inputs.indexes["building"].get_indexer(ids), dims=[dim])
+    used = labels.values >= 0
+    return labels.values[used], owner.variable.set_dims(dict(labels.sizes)).values[used]
+
+
+def _account_row(terms: list[Term], column_of: Indices, columns: int) -> tuple[Array, float]:
+    row, constant = np.zeros(columns), 0.0
+    for term in terms:
+        if isinstance(term, xr.DataArray):
+            constant += float(term.sum())
+            continue
+        expression = 1 * term
+        labels, factors = (a.values for a in xr.broadcast(expression.vars, expression.coeffs))
+        row += np.bincount(column_of[labels[labels >= 0]], factors[labels >= 0], columns)
+        constant += float(expression.const.sum())
+    return row, constant

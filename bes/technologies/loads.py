@@ -1,0 +1,26 @@
+"""A building's peak loads, from which the largest useful size of each unit follows."""
+
+import xarray as xr
+
+from bes.model.district_model import TIME_DIMS, DistrictModel
+
+# Room to run ahead of the load, into a tank or the building's mass.
+_HEADROOM = 1.25
+
+
+def space_peak_kw(model: DistrictModel) -> xr.DataArray:
+    return _HEADROOM * model.inputs["thermostat_heat_kw"].max(TIME_DIMS)
+
+
+def water_peak_kw(model: DistrictModel) -> xr.DataArray:
+    return _HEADROOM * model.inputs["hot_water_demand_kw"].max(TIME_DIMS)
+
+
+def heat_peak_kw(model: DistrictModel) -> xr.DataArray:
+    return space_peak_kw(model) + water_peak_kw(model)
+
+
+def busiest_day_kwh(model: DistrictModel, kw: xr.DataArray) -> xr.DataArray:
+    """The energy of a flow in its busiest day, or period if those are shorter."""
+    steps = min(round(24 / model.step_h), kw.sizes["step"])
+    return kw.coarsen(step=steps, boundary="trim").sum().max(TIME_DIMS) * model.step_h  # type: ignore[attr-defined]
