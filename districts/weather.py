@@ -26,3 +26,5 @@ class Weather:
     hours: pd.DataFrame
     sun_offset_min: float = 0.0
     notes: tuple[Note, ...] = ()
+    timezone: str | None = None
+    """The IANA zone of the local clock, with its summer time. None for the index's own offset."""

@@ -1,7 +1,7 @@
 """A user's table as text cells, whatever kind of file held it."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, zip_longest
 from pathlib import Path
@@ -50,6 +50,9 @@ class Table:
             if name_key(name) in self._by_key:
                 return self._by_key[name_key(name)]
         return None
+
+    def head(self, rows: int) -> "Table":
+        return replace(self, cells=self.cells.iloc[:rows])
 
     def numbers(self, column: str, strict: bool = True) -> pd.Series:
         """A column as floats, NaN where it has no value.

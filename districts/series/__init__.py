@@ -1,0 +1,5 @@
+"""Loads, prices and carbon intensities on the weather's calendar."""
+
+from districts.series.settings import SeriesFile
+
+__all__ = ["SeriesFile"]

@@ -1,0 +1,46 @@
+"""How a study names a file of values over time."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, model_validator
+
+from districts.section import InputPath, Section
+from districts.zones import ZoneName
+
+
+class TimedFile(Section):
+    """A bare path, or a table with `file` and whatever the file does not say about itself."""
+
+    file: InputPath
+    """The file."""
+    timezone: ZoneName | None = None
+    """The zone of its times: `UTC`, a fixed offset such as `UTC+1`, or `Europe/Zurich`."""
+    stamps: Literal["start", "middle", "end"] | None = None
+    """Which moment of its step a time marks."""
+    year: int | None = Field(None, ge=1900, le=2099)
+    """The year to take from a longer file, or the year of a file with no times."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where numbers such as 1.234 could be read both ways."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
+
+
+class SeriesFile(TimedFile):
+    """A load, a price or a carbon intensity, as CSV or xlsx."""
+
+    column: str | None = None
+    """The column to read, if there are several. The start of its name is enough."""
+    unit: str | None = None
+    """Such as `kW`, `W`, `kWh` (a step), `EUR/MWh`, `ct/kWh` or `g/kWh`, if not in the header."""
+    cumulative: bool | None = None
+    """Whether the values are the readings of a meter that counts up."""
+    scale: float = 1.0
+    """A factor on every value, such as an exchange rate or a boiler's efficiency."""
+    add: float = 0.0
+    """Added to every value after `scale`, in kW, currency per kWh or kg per kWh: grid fees, say."""

@@ -1,0 +1,121 @@
+"""Which columns of a table hold its times, and what their names say about them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from districts.findings import InputError, Problem
+from districts.series.dates import (
+    PLACEHOLDER_YEAR,
+    Stamps,
+    SwappedDatesError,
+    from_minutes,
+    parse_stamps,
+)
+from districts.tables import Table, parse_numbers
+from districts.tables.header import looks_like_date
+
+_PART_NAMES = {
+    "year": ("year", "yr", "yyyy", "jahr", "année", "anno", "año"),
+    "month": ("month", "mo", "mon", "mm", "monat", "mois", "mese", "mes"),
+    "day": ("day", "dy", "dd", "tag", "jour", "giorno", "día"),
+    "hour": ("hour", "hr", "hh", "stunde", "heure", "ora", "hora", "hour ending", "he"),
+    "minute": ("minute", "min", "mi"),
+}
+_TIME_NAME = re.compile(r"time|date|datum|zeit|stamp|epoch|unix|horodat|^ts$|^column 1$", re.I)
+_TIME_OF_DAY = re.compile(r"(1899-12-3\d |1900-01-01 )?\d{1,2}[:h]\d\d\b.*|\d{1,2} ?[ap]m", re.I)
+_END = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|fin|until)(?![a-z])|endtime|enddate", re.I)
+_START = re.compile(r"(?<![a-z])(start|begin|von|from\b|d[eé]but)", re.I)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    names: tuple[str, ...]
+    """Every column that holds times, whether or not the stamps came from it."""
+    heading: str
+    """The names of the columns that the stamps came from."""
+    stamps: Stamps
+    marks: str | None
+    """`start` or `end`, if the table says which of them a stamp marks."""
+
+
+def find_time_columns(table: Table) -> TimeColumns | None:
+    """The stamps of one column, of a date and a time, or of year, month, day and hour."""
+    cells = table.cells
+    probe = cells.iloc[np.linspace(0, len(cells) - 1, 23).astype(int), :12]
+    times = [name for name in probe if _share(probe[name], _TIME_OF_DAY.fullmatch) > 0.7]
+    dates = [name for name in probe if name not in times and _is_date(name, probe[name], cells)]
+    parts = {part: found for part, names in _PART_NAMES.items() if (found := table.find(*names))}
+    names = (*dates, *times, *parts.values())
+    if not dates and {"month", "day", "hour"} <= set(parts):
+        stamps = _from_parts(table, parts)
+        return TimeColumns(names, " ".join(parts.values()), stamps, _marks(parts["hour"]))
+    if not dates:
+        return None
+
+    # Of a start and an end, take the start. Of UTC and local time, take UTC.
+    used = [min(dates, key=lambda name: (_marks(name) == "end", "utc" not in name.lower()))]
+    texts = cells[used[0]].astype(object)
+    if texts.nunique() < len(texts) / 10 and (times or "hour" in parts):
+        used.append(min(times, key=lambda n: _marks(n) == "end") if times else parts["hour"])
+        texts = _join(texts, cells[used[1]].astype(object), cells.get(parts.get("minute")))
+    try:
+        stamps = parse_stamps(texts)
+    except SwappedDatesError:
+        message = (
+            f"in {used[0]!r}, day and month are swapped for the first twelve days of each month, "
+            "as when a spreadsheet opens a file from another country. Use the original export."
+        )
+        raise InputError(Problem(table.source, message)) from None
+    heading = " ".join(used)
+    paired = stamps.are_ranges or len(times) > 1
+    return TimeColumns(names, heading, stamps, "start" if paired else _marks(heading))
+
+
+def _share(texts: pd.Series, test: Callable[[str], object]) -> float:
+    return float(np.mean([bool(test(text)) for text in texts]))
+
+
+def _is_date(name: str, probe: pd.Series, cells: pd.DataFrame) -> bool:
+    if (probe == "").all():
+        # A date may be written only on the first row of its day.
+        probe = cells[name][cells[name] != ""].head(23)
+    probe = probe[probe != ""]
+    if probe.empty or cells[name].nunique() == 1 < len(cells) / 100:
+        return False
+    if _share(probe, re.compile(r"[\d.,]+").fullmatch) > 0.7 and probe.str.count(r"\.").max() < 2:
+        # A bare number is a time only under such a name: a meter's reading may look the same.
+        count = re.compile(r"[2-6]\d{4}([.,]\d+)?|(1\d|20)\d{6}(\d\d){0,3}\d?([.,]0+)?")
+        return bool(_TIME_NAME.search(name)) and _share(probe, count.fullmatch) > 0.7
+    no_year = re.compile(r"\d\d?[-./]\d\d?\.?\s+\d\d?:\d\d")
+    return _share(probe, lambda text: looks_like_date(text) or no_year.match(text)) > 0.7
+
+
+def _marks(name: str) -> str | None:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return "start" if _START.search(words) else "end" if _END.search(words) else None
+
+
+def _join(dates: pd.Series, times: pd.Series, minutes: pd.Series | None) -> pd.Series:
+    dates = dates.str.replace(r"[ T]00:00(:00)?$", "", regex=True)
+    written = np.maximum.accumulate(np.where(dates != "", np.arange(len(dates)), 0))
+    dates = dates.where(times == "", dates.to_numpy()[written])
+    # A spreadsheet holds a time of day as a time on its day zero, and 24:00 on the day after.
+    times = times.str.replace(r"^1900-01-01 00:00.*", "24:00", regex=True)
+    times = times.str.replace(r"^1899-12-3\d ", "", regex=True)
+    past = "00" if minutes is None else minutes.astype(object).str.zfill(2)
+    return dates + " " + times.where(~times.str.fullmatch(r"\d\d?"), times + ":" + past)
+
+
+def _from_parts(table: Table, parts: dict[str, str]) -> Stamps:
+    numbers = {part: parse_numbers(table.cells[name]) for part, name in parts.items()}
+    year = numbers.get("year", np.full(len(table.cells), PLACEHOLDER_YEAR))
+    written = pd.DataFrame({"year": year, "month": numbers["month"], "day": numbers["day"]})
+    days = pd.to_datetime(written.where(written.abs() < 2200).fillna(0), errors="coerce")
+    minutes = ((days - pd.Timestamp(0)) / pd.Timedelta(minutes=1)).to_numpy(dtype=float)
+    hours = np.where((numbers["hour"] >= 0) & (numbers["hour"] <= 24), numbers["hour"], np.nan)
+    wall = from_minutes(minutes + 60 * hours + numbers.get("minute", 0))
+    return Stamps(wall, dated="year" in parts)

@@ -1,0 +1,84 @@
+"""Whether a year's irradiance keeps time with the sun, and its missing components."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pvlib import irradiance, solarposition
+
+from districts.calendar import HOURS
+
+_SAMPLES_H = (np.arange(6) + 0.5) / 6
+_LOWEST_COSINE = 0.065
+_SOLAR_CONSTANT_W_M2 = 1367
+
+
+@dataclass(frozen=True)
+class Sun:
+    """The sun's height through the 8,760 hours, to about a quarter of a degree."""
+
+    latitude: float
+    longitude: float
+    utc_offset_min: float
+
+    def cosine(self, offset_min: float = 0) -> NDArray[np.float64]:
+        """Each hour's mean cosine of the zenith angle, with the hours moved by `offset_min`."""
+        day = 1 + np.arange(HOURS) / 24
+        ahead_min = 4 * self.longitude - self.utc_offset_min + offset_min
+        solar_h = (
+            np.arange(HOURS) % 24 + (ahead_min + solarposition.equation_of_time_spencer71(day)) / 60
+        )
+        angle = np.radians(15 * (solar_h[:, None] + _SAMPLES_H - 12))
+        declination = solarposition.declination_spencer71(day)[:, None]
+        latitude = np.radians(self.latitude)
+        cosine = np.sin(latitude) * np.sin(declination)
+        cosine = cosine + np.cos(latitude) * np.cos(declination) * np.cos(angle)
+        return np.asarray(np.maximum(cosine, 0).mean(axis=1))
+
+
+def detect_offset_min(ghi_w_m2: NDArray[np.float64], sun: Sun) -> float | None:
+    """What to add to the hours so that first and last light fall at sunrise and sunset.
+
+    Clouds and mountains make mornings differ from afternoons, but they dim the light and do not
+    put it out. So the fit is to the fourth root of the irradiance, which follows where light
+    begins and ends far more than how strong it is.
+
+    Returns:
+        None if the light does not have the shape of days at any offset.
+    """
+    known = np.isfinite(ghi_w_m2)
+    light = np.maximum(ghi_w_m2[known], 0) ** 0.25
+    if not light.size or np.ptp(light) == 0:
+        return None
+
+    def fit(offset_min: float) -> float:
+        return float(np.corrcoef(light, sun.cosine(offset_min)[known] ** 0.25)[0, 1])
+
+    best = 0
+    for reach, step in ((720, 60), (45, 15), (9, 3), (1, 1)):
+        best = max(range(best - reach, best + reach + 1, step), key=fit)
+    return float(best) if fit(best) > 0.9 else None
+
+
+def complete_components(hours: pd.DataFrame, cosine: NDArray[np.float64]) -> pd.DataFrame:
+    """Work out whichever of `ghi`, `dni` and `dhi` is missing in an hour that has the other two."""
+    ghi, dni, dhi = hours["ghi"], hours["dni"], hours["dhi"]
+    beam = hours["bhi"].fillna(dni * cosine).fillna((ghi - dhi).clip(lower=0))
+    ghi = ghi.fillna(beam + dhi)
+    # Near the horizon a small beam would give a huge normal irradiance: the rest counts as diffuse.
+    derived = (beam / np.maximum(cosine, _LOWEST_COSINE)).clip(upper=0.8 * _SOLAR_CONSTANT_W_M2)
+    derived = derived.where((cosine > 0) | beam.isna(), 0.0)
+    dhi = dhi.where(dni.notna()).fillna((ghi - dni.fillna(derived) * cosine).clip(lower=0))
+    return hours.assign(ghi=ghi, dni=dni.fillna(derived), dhi=dhi)
+
+
+def split_global(
+    ghi_w_m2: NDArray[np.float64], cosine: NDArray[np.float64], times: pd.DatetimeIndex
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Direct normal and diffuse irradiance, by the DIRINT model (Perez et al. 1992)."""
+    zenith = pd.Series(np.degrees(np.arccos(cosine)), index=times)
+    with np.errstate(all="ignore"):
+        dni = irradiance.dirint(pd.Series(ghi_w_m2, index=times), zenith, times).to_numpy()
+    dni = np.clip(np.nan_to_num(dni), 0, ghi_w_m2 / np.maximum(cosine, _LOWEST_COSINE))
+    return dni, np.maximum(ghi_w_m2 - dni * cosine, 0)
