@@ -1,5 +1,6 @@
 """Whether a year's irradiance keeps time with the sun, and its missing components."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,7 +79,9 @@ def split_global(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Direct normal and diffuse irradiance, by the DIRINT model (Perez et al. 1992)."""
     zenith = pd.Series(np.degrees(np.arccos(cosine)), index=times)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        # pvlib 0.16 still calls `dayofyear`, which pandas 3.1 deprecates.
+        warnings.filterwarnings("ignore", message=".*dayofyear is deprecated")
         dni = irradiance.dirint(pd.Series(ghi_w_m2, index=times), zenith, times).to_numpy()
     dni = np.clip(np.nan_to_num(dni), 0, ghi_w_m2 / np.maximum(cosine, _LOWEST_COSINE))
     return dni, np.maximum(ghi_w_m2 - dni * cosine, 0)
