@@ -7,6 +7,7 @@ are (east, north, up) in metres.
 from skydome.dome import AZIMUTHS, PATCHES
 from skydome.mask import ShadingMask, horizon_profile
 from skydome.planes import irradiance, irradiation
+from skydome.plots import plot_dome, plot_mask, plot_orientations
 from skydome.pv import pv_yield, unbeaten
 from skydome.rows import Rows, solstice_limiting_angle
 from skydome.sky import CumulativeSky, Sky, perez_sky
@@ -24,6 +25,9 @@ __all__ = [
     "irradiance",
     "irradiation",
     "perez_sky",
+    "plot_dome",
+    "plot_mask",
+    "plot_orientations",
     "pv_yield",
     "solstice_limiting_angle",
     "unbeaten",

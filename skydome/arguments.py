@@ -1,4 +1,4 @@
-"""Checks on array arguments. Compiled loops trust their input, so nothing reaches them unchecked."""
+"""Checks on array arguments. Compiled loops trust their input, so it is checked first."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -67,7 +67,7 @@ class Patches:
 def _tregenza() -> Patches:
     ring = np.repeat(np.arange(len(RING_PATCHES)), RING_PATCHES)
     bottom = RING_HEIGHT * ring
-    columns = (
+    columns: tuple[NDArray, ...] = (
         bottom + RING_HEIGHT / 2,
         np.concatenate([np.arange(count) * 360 / count for count in RING_PATCHES]),
         bottom,

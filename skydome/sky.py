@@ -140,7 +140,7 @@ def perez_sky(
     elevation, azimuth = sunlit_position(starts, step_h, latitude, longitude)
     dni[elevation <= 0] = 0
     lit = dhi > 0
-    extraterrestrial = pvlib.irradiance.get_extra_radiation(starts.dayofyear.to_numpy()[lit])
+    extraterrestrial = pvlib.irradiance.get_extra_radiation(starts.day_of_year.to_numpy()[lit])
     diffuse = np.zeros((len(starts), len(PATCHES)), np.float32)
     diffuse[lit] = perez_patches(dni[lit], dhi[lit], elevation[lit], azimuth[lit], extraterrestrial)
     return Sky(diffuse, dni, elevation, azimuth, step_h)

@@ -3,8 +3,8 @@
 Buildings are solid down to the ground and bounded by planes, so along any azimuth the highest
 thing in view is an edge. One ray in plan therefore gives the whole vertical slice of the sky, and
 it serves all points that stand above one another. Rays walk a square grid of the edges
-(Amanatides and Woo 1987), pass over squares that are too low to matter, and stop once nothing
-could rise above the horizon found so far.
+(Amanatides and Woo 1987), pass over squares and blocks of squares that are too low to matter, and
+stop once nothing could rise above the horizon found so far.
 """
 
 import math
@@ -21,6 +21,7 @@ from skydome.dome import AZIMUTHS, direction
 LOWEST_SLOPE = math.tan(math.radians(0.5))
 
 _SQUARE_M = 16.0
+_BLOCK = 8  # squares a side; a power of two
 _MOST_SQUARES_A_SIDE = 2000
 
 
@@ -30,6 +31,7 @@ class _Grid(NamedTuple):
     square_m: float
     highest: float
     tops: NDArray[np.float64]  # (columns, rows): the highest edge in each square
+    block_tops: NDArray[np.float64]
     first: NDArray[np.intp]  # where each square's edges begin in `edges`
     edges: NDArray[np.float64]  # x, y, z, dx, dy, dz, top; each square's from the highest down
 
@@ -55,9 +57,10 @@ class Skyline:
         west, south = (float(ends[..., axis].min()) - 1 for axis in (0, 1))
         width, depth = ends[..., 0].max() + 1 - west, ends[..., 1].max() + 1 - south
         square_m = float(max(_SQUARE_M, max(width, depth) / _MOST_SQUARES_A_SIDE))
-        columns, rows = int(width // square_m) + 1, int(depth // square_m) + 1
-        binned = _bin_edges(table, west, south, square_m, columns, rows)
-        self._grid = _Grid(west, south, square_m, float(top.max()), *binned)
+        across, along = (int(side // (square_m * _BLOCK)) + 1 for side in (width, depth))
+        tops, *binned = _bin_edges(table, west, south, square_m, across * _BLOCK, along * _BLOCK)
+        block_tops = tops.reshape(across, _BLOCK, along, _BLOCK).max(axis=(1, 3))
+        self._grid = _Grid(west, south, square_m, float(top.max()), tops, block_tops, *binned)
 
     def horizons(self, points: ArrayLike) -> NDArray[np.float32]:
         """The elevation of the horizon in degrees at `AZIMUTHS`, as (points, 120).
@@ -193,6 +196,8 @@ def _cast(
     next_column = ((column + (east > 0)) * size - u) * per_east
     next_row = ((row + (north > 0)) * size - v) * per_north
     column_step, row_step = 1 if east > 0 else -1, 1 if north > 0 else -1
+    per_column, per_row = size * abs(per_east), size * abs(per_north)
+    columns_a_metre, rows_a_metre = abs(east) / size, abs(north) / size
 
     # An edge under both `tallest` and the line `base + rise * distance` changes no horizon.
     tallest, base, rise = heights[0], heights[0], LOWEST_SLOPE
@@ -200,6 +205,24 @@ def _cast(
         hidden = max(tallest, base + rise * entry)
         if hidden >= grid.highest:
             break
+        if grid.block_tops[column // _BLOCK, row // _BLOCK] <= hidden:
+            more_columns = _BLOCK - 1 - column % _BLOCK if east > 0 else column % _BLOCK
+            more_rows = _BLOCK - 1 - row % _BLOCK if north > 0 else row % _BLOCK
+            by_column, by_row = (
+                next_column + more_columns * per_column,
+                next_row + more_rows * per_row,
+            )
+            entry = min(by_column, by_row)
+            if by_column < by_row:
+                more_columns += 1
+                more_rows = min(int((entry - next_row) * rows_a_metre + 1), more_rows)
+            else:
+                more_rows += 1
+                more_columns = min(int((entry - next_column) * columns_a_metre + 1), more_columns)
+            column, row = column + more_columns * column_step, row + more_rows * row_step
+            next_column += more_columns * per_column
+            next_row += more_rows * per_row
+            continue
         leave = min(next_column, next_row)
         if grid.tops[column, row] > hidden:
             square = column * rows + row
@@ -227,8 +250,8 @@ def _cast(
         entry = leave
         if next_column < next_row:
             column += column_step
-            next_column += size * abs(per_east)
+            next_column += per_column
         else:
             row += row_step
-            next_row += size * abs(per_north)
+            next_row += per_row
     return nearest

@@ -12,9 +12,10 @@ from districts.solar.runs import divisions, expand
 from districts.solar.solids import Tops
 
 _CLEAR_M = 0.02
-_FEWEST_ROOF_POINTS = 12
+_FEWEST_ROOF_POINTS = 24
 _MOST_ROOF_POINTS = 1000
 _FEWEST_A_SIDE = 2
+_GOLDEN = (5**0.5 - 1) / 2
 # The middles of three bands of ground that fill equal parts of a wall's view.
 _GROUND_VIEW = np.array([1, 3, 5]) / 6
 
@@ -27,18 +28,25 @@ class Points(NamedTuple):
 
 
 def roof_points(roofs: Tops, spacing_m: float) -> Points:
-    """A grid on each roof, square to its own outline so that it turns with the building."""
+    """A golden-ratio lattice on each roof, laid along it so that it turns with the building.
+
+    A square grid would keep all points half a spacing from the walls, where the shade is deepest.
+    """
     parts, roof = shapely.get_parts(roofs.polygons, return_index=True)
     area_m2 = shapely.area(roofs.polygons)
-    spacing = np.clip(
-        spacing_m, np.sqrt(area_m2 / _MOST_ROOF_POINTS), np.sqrt(area_m2 / _FEWEST_ROOF_POINTS)
-    )[roof]
-    corners = shapely.get_coordinates(shapely.oriented_envelope(parts)).reshape(-1, 5, 2)
-    origin, one, other = corners[:, 0], corners[:, 1] - corners[:, 0], corners[:, 3] - corners[:, 0]
-    columns, rows = (divisions(np.hypot(*side.T), spacing) for side in (one, other))
-    part, place = expand(columns * rows)
-    u, v = (place // rows[part] + 0.5) / columns[part], (place % rows[part] + 0.5) / rows[part]
-    xy = origin[part] + one[part] * u[:, None] + other[part] * v[:, None]
+    each_m2 = np.clip(spacing_m**2, area_m2 / _MOST_ROOF_POINTS, area_m2 / _FEWEST_ROOF_POINTS)
+    boxes = shapely.orient_polygons(shapely.oriented_envelope(parts))
+    corners = shapely.get_coordinates(boxes).reshape(-1, 5, 2)
+    one, other = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 1]
+    turn = (np.hypot(*one.T) < np.hypot(*other.T))[:, None]
+    length, width = np.where(turn, other, one), np.where(turn, -one, other)
+    # The cap is for a thin ring or hook, which fills almost none of its box.
+    count = np.minimum(divisions(shapely.area(boxes), each_m2[roof]), 20 * _MOST_ROOF_POINTS)
+    part, place = expand(count)
+    from_middle = place - (count[part] - 1) / 2
+    u, v = from_middle / count[part], (from_middle * _GOLDEN + 0.5) % 1 - 0.5
+    middle = (corners[:, 0] + corners[:, 2]) / 2
+    xy = middle[part] + length[part] * u[:, None] + width[part] * v[:, None]
     shapely.prepare(parts)
     inside = shapely.contains_xy(parts[part], *xy.T)
     xy, surface = xy[inside], roof[part[inside]]
