@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from bes.model.district_model import TIME_DIMS, DistrictModel
+from bes.model.district_model import FLOW_DIMS, TIME_DIMS, DistrictModel
 from bes.model.settings import Gas
 from bes.tariffs import Grid
 
@@ -14,8 +14,9 @@ def add_transformer(model: DistrictModel, grid: Grid) -> None:
     model.report("net_import_kw", net_kw)
     model.charge("gwp", "electricity", model.yearly(net_kw * inputs["carbon_kg_kwh"]))
 
-    import_kw = model.add_variable("import_kw", TIME_DIMS)
-    export_kw = model.add_variable("export_kw", TIME_DIMS)
+    import_kw, export_kw = model.add_exchange(("import_kw", "export_kw"), TIME_DIMS)
+    model.report("import_kw", import_kw)
+    model.report("export_kw", export_kw)
     model.require("transformer_balance", import_kw - export_kw - net_kw.sum("building") == 0)
     if grid.import_limit_kw is not None:
         model.require("grid.import_limit_kw", import_kw <= grid.import_limit_kw)
@@ -26,7 +27,7 @@ def add_transformer(model: DistrictModel, grid: Grid) -> None:
         bought_kw, sold_kw = import_kw, export_kw
         model.price_guess["transformer_balance"] = _guess_price(inputs) * model.step_h
     else:
-        bought_kw, sold_kw = model.add_flow("bought_kw"), model.add_flow("sold_kw")
+        bought_kw, sold_kw = model.add_exchange(("bought_kw", "sold_kw"), FLOW_DIMS)
         model.require("meter_balance", bought_kw - sold_kw - net_kw == 0)
     model.charge("opex", "electricity", model.yearly(bought_kw * inputs["buy"]))
     model.charge("opex", "feed_in", model.yearly(sold_kw * -inputs["sell"]))

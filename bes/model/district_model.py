@@ -87,6 +87,7 @@ class DistrictModel:
         self.heat_by_level: list[tuple[float, Expression]] = []
         self.accounts: dict[str, list[tuple[str, Term]]] = {"capex": [], "opex": [], "gwp": []}
         self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.opposite: list[tuple[linopy.Variable, linopy.Variable]] = []
         self.price_guess: dict[str, xr.DataArray] = {}
 
     def add_variable(
@@ -131,6 +132,14 @@ class DistrictModel:
     def forbid_both(self, one: linopy.Variable, other: linopy.Variable) -> None:
         """Declare two flows that gain nothing by running at once, and so never do in a result."""
         self.exclusive.append((one, other))
+
+    def add_exchange(
+        self, names: tuple[str, str], dims: tuple[str, ...]
+    ) -> tuple[linopy.Variable, linopy.Variable]:
+        """Add the two directions of one flow. A result keeps only their difference."""
+        forth, back = (self.add_variable(name, dims) for name in names)
+        self.opposite.append((forth, back))
+        return forth, back
 
     def yearly(self, kw: Term) -> Term:
         """The kWh in a year of a flow; with a price as a factor, its yearly cost."""

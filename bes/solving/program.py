@@ -27,6 +27,7 @@ class Program:
         constants: The part of each account that no decision changes.
         price_guess: A guess of each row's dual when costs are minimised.
         exclusive: Pairs of columns, of which a result uses at most one.
+        opposite: Pairs of columns, of which only the difference counts.
     """
 
     linear: Linear
@@ -37,6 +38,7 @@ class Program:
     constants: Mapping[str, float]
     price_guess: Array
     exclusive: Indices
+    opposite: Indices
     buildings: tuple[str, ...]
 
     def cost(self, account: str) -> Array:
@@ -112,10 +114,6 @@ def extract(model: DistrictModel) -> Program:
         matrices.ub,
         matrices.vtypes != "C",
     )
-    pairs = [
-        np.stack([one.labels.values.ravel(), other.labels.values.ravel()], axis=1)
-        for one, other in model.exclusive
-    ]
     return Program(
         linear,
         column_owner,
@@ -124,9 +122,15 @@ def extract(model: DistrictModel) -> Program:
         shared_rows,
         {name: constant for name, (_, constant) in zip(ACCOUNTS, accounts, strict=True)},
         price_guess,
-        column_of[np.concatenate(pairs)] if pairs else np.empty((0, 2), dtype=np.intp),
+        column_of[_label_pairs(model.exclusive)],
+        column_of[_label_pairs(model.opposite)],
         tuple(model.inputs["building"].values.tolist()),
     )
+
+
+def _label_pairs(pairs: list[tuple[linopy.Variable, linopy.Variable]]) -> Indices:
+    labels = [np.stack([side.labels.values.ravel() for side in pair], axis=1) for pair in pairs]
+    return np.concatenate([np.empty((0, 2), dtype=np.intp), *labels])
 
 
 def _owners(labels: xr.DataArray, inputs: xr.Dataset) -> tuple[Indices, Indices]:

@@ -1,0 +1,83 @@
+"""What a solve reports, while it runs and when it ends."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bes.solving.linear import Array
+
+Status = Literal["optimal", "time_limit", "stalled"]
+
+# Money a year or kg a year: below this, a difference is the solver's rounding.
+ABSOLUTE_GAP = 1e-4
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """(value - bound) / |value|; infinite while there is no design or no bound."""
+    if value - bound <= ABSOLUTE_GAP:
+        return 0.0
+    return (value - bound) / abs(value) if value and math.isfinite(value) else math.inf
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A feasible point of the program, its objective, and a proved bound on the optimum."""
+
+    x: Array
+    value: float
+    bound: float
+    status: Status
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run is. `value` is the best design's objective, and `bound` what is proved."""
+
+    stage: str
+    value: float = math.inf
+    bound: float = -math.inf
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.value, self.bound)
+
+
+Listener = Callable[[Progress], None]
+
+
+class OutOfTime(Exception):
+    """The time limit has passed."""
+
+
+class Infeasible(Exception):
+    """It is proved that no design exists."""
+
+
+class BuildingInfeasible(Infeasible):
+    """These buildings have no design, whatever the others do."""
+
+    def __init__(self, buildings: Sequence[int]) -> None:
+        super().__init__(buildings)
+        self.buildings = buildings
+
+
+@dataclass
+class Clock:
+    """The time left for solving."""
+
+    limit_s: float | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    @property
+    def left_s(self) -> float:
+        return math.inf if self.limit_s is None else self.started + self.limit_s - time.monotonic()
+
+    def check(self) -> None:
+        if self.left_s <= 0:
+            raise OutOfTime
+
+    def stop(self) -> None:
+        """Make every thread that checks this clock give up."""
+        self.limit_s = 0.0
