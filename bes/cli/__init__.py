@@ -3,6 +3,7 @@
 import typer
 
 from bes.cli.example import example
+from bes.cli.solar import solar
 
 app = typer.Typer(
     help="Design the energy systems of a district from building footprints and a weather file.",
@@ -12,6 +13,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(example)
+app.command()(solar)
 
 
 @app.callback()
