@@ -19,6 +19,7 @@ from districts.findings import Findings, InputError, Problem
 DAYS = 365
 HOURS = DAYS * 24
 MINUTES = HOURS * 60
+STEPS_MIN = (60, 30, 20, 15, 10)
 TYPICAL_YEAR = 2025
 """It begins and ends on a Wednesday, so its 53rd weekday is a working day, as in most years."""
 
@@ -124,10 +125,19 @@ def _dates_from(first: pd.Timestamp, last: pd.Timestamp) -> pd.DatetimeIndex:
     return dates[np.argsort(dates.month * 100 + dates.day)]
 
 
-def hourly_means(
-    minutes: NDArray[np.float64], lengths_min: NDArray[np.float64], values: NDArray[np.float64]
+def steps_per_hour(step_min: int) -> int:
+    if step_min not in STEPS_MIN:
+        raise ValueError(f"step_min is {step_min!r}. Use one of {STEPS_MIN}.")
+    return int(60 // step_min)
+
+
+def step_means(
+    minutes: NDArray[np.float64],
+    lengths_min: NDArray[np.float64],
+    values: NDArray[np.float64],
+    step_min: int = 60,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Share each row, of at most an hour, between the hours that it overlaps.
+    """Share each row, of at most an hour, between the steps of the year that it overlaps.
 
     Args:
         minutes: From `Placement`.
@@ -135,20 +145,22 @@ def hourly_means(
         values: Mean rates, shaped (row, column). NaN where there is none.
 
     Returns:
-        Each hour's mean, NaN if no row covers it, and the share of the hour that rows cover. A
-        mean times its share is exactly the energy that the rows put in that hour.
+        Each step's mean, NaN if no row covers it, and the share of the step that rows cover. A
+        mean times its share is exactly the energy that the rows put in that step.
     """
+    per_hour = steps_per_hour(step_min)
+    steps = HOURS * per_hour
     rows = np.flatnonzero(np.isfinite(minutes))
-    hour, into = np.divmod(minutes[rows], 60)
-    inside = np.minimum(lengths_min[rows], 60 - into)
+    first, into = np.divmod(minutes[rows], step_min)
+    later = np.arange(per_hour + 1)[:, None]
+    ends = np.minimum(into + lengths_min[rows], (later + 1) * step_min)
+    overlap_min = ends - np.maximum(into, later * step_min)
+    ahead, row = np.nonzero(overlap_min > 0)
     shares = sparse.csr_array(
-        (
-            np.concatenate([inside, lengths_min[rows] - inside]) / 60,
-            (np.concatenate([hour, hour + 1]).astype(int) % HOURS, np.tile(rows, 2)),
-        ),
-        shape=(HOURS, len(minutes)),
+        (overlap_min[ahead, row] / step_min, ((first[row].astype(int) + ahead) % steps, rows[row])),
+        shape=(steps, len(minutes)),
     )
-    means, covered = np.full((2, HOURS, values.shape[1]), np.nan)
+    means, covered = np.full((2, steps, values.shape[1]), np.nan)
     for column, rates in enumerate(values.T):
         covered[:, column] = cover = shares @ np.isfinite(rates).astype(float)
         np.divide(shares @ np.nan_to_num(rates), cover, out=means[:, column], where=cover > 0)

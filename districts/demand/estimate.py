@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from districts.archetypes.overrides import read_overrides
 from districts.archetypes.physics import heated_area_m2, note_unknown_years
-from districts.calendar import HOURS
+from districts.calendar import HOURS, steps_per_hour
 from districts.demand.meters import read_meters
 from districts.demand.profiles import Clock, Habits, yearly_profile
 from districts.demand.schedules import read_figures, read_shapes
@@ -35,32 +35,41 @@ _DEFAULTS = DemandSettings()
 
 @dataclass(frozen=True)
 class Demand:
-    """Hourly means, shaped (building, 8760), in the order of `District.buildings`.
+    """The mean of each step, shaped (building, step), in the order of `District.buildings`.
 
     Attributes:
         electricity_kw: Lights and appliances, without heating.
         hot_water_kw: Heat, from 10 to 60 C.
         internal_gains_kw: From people and appliances, without the sun.
         space_heat_kw: Where it is measured or its yearly total is given. Other rows are NaN.
+        cooling_kw: Heat taken out, where it is measured. Other rows are NaN.
         working_day: For each of the 365 days.
-        clock: The start of each hour on the local clock, with its summer time.
+        clock: The start of each step on the local clock, with its summer time.
     """
 
     electricity_kw: NDArray[np.float32]
     hot_water_kw: NDArray[np.float32]
     internal_gains_kw: NDArray[np.float32]
     space_heat_kw: NDArray[np.float32]
+    cooling_kw: NDArray[np.float32]
     working_day: NDArray[np.bool_]
     clock: pd.DatetimeIndex
     notes: tuple[Note, ...] = ()
 
 
-def estimate_demand(district: District, settings: DemandSettings = _DEFAULTS) -> Demand:
+def estimate_demand(
+    district: District, settings: DemandSettings = _DEFAULTS, *, step_min: int = 60
+) -> Demand:
     """Each building's demand: its meter's, else its own yearly figure's, else its uses'.
+
+    Args:
+        step_min: 60, 30, 20, 15 or 10. Meters keep their detail, and estimates are level within
+            each hour. The mean of an hour is the same at every step.
 
     Raises:
         InputError: With the problems of all the tables and meter files.
     """
+    per_hour = steps_per_hour(step_min)
     findings = Findings()
     ids, weather = district.buildings.index, district.weather
     if settings.timezone:
@@ -68,8 +77,10 @@ def estimate_demand(district: District, settings: DemandSettings = _DEFAULTS) ->
     figures = read_figures(settings.uses, findings)
     shapes = read_shapes(settings.shapes, findings)
     measured = {
-        name: read_meters(getattr(settings, name), name.replace("_", " "), ids, weather, findings)
-        for name in ("electricity", "hot_water", "space_heat")
+        name: read_meters(
+            getattr(settings, name), name.replace("_", " "), ids, weather, findings, step_min
+        )
+        for name in ("electricity", "hot_water", "space_heat", "cooling")
     }
     with findings.collecting():
         own = read_overrides(district.buildings)
@@ -84,6 +95,11 @@ def estimate_demand(district: District, settings: DemandSettings = _DEFAULTS) ->
         name: _estimate(name, district, own, figures, shapes, clock, habits) for name in _FIGURES
     }
     loads_kw["space_heat"] = _spread_space_heat(own["space_heat_kwh"], district, findings)
+    if per_hour > 1:
+        loads_kw = {name: np.repeat(kw, per_hour, axis=1) for name, kw in loads_kw.items()}
+    # Most districts have no cooling meter, and a view of one NaN takes no memory.
+    unknown = np.broadcast_to(np.float32(np.nan), (len(ids), HOURS * per_hour))
+    loads_kw["cooling"] = unknown.copy() if measured["cooling"] else unknown
     for name, meters in measured.items():
         for building, load_kw in meters.items():
             loads_kw[name][ids.get_loc(building)] = load_kw
@@ -100,8 +116,11 @@ def estimate_demand(district: District, settings: DemandSettings = _DEFAULTS) ->
         hot_water_kw=loads_kw["hot_water"],
         internal_gains_kw=gains_kw,
         space_heat_kw=loads_kw["space_heat"],
+        cooling_kw=loads_kw["cooling"],
         working_day=clock.day_of_work_week[12::24] < 5,
-        clock=times,
+        clock=pd.date_range(
+            hours[0], periods=HOURS * per_hour, freq=f"{step_min}min", name=hours.name
+        ).tz_convert(zone),
         notes=tuple(dict.fromkeys(findings.notes)),
     )
 

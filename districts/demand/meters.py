@@ -36,31 +36,36 @@ class _Ids:
 
 
 def read_meters(
-    meters: Iterable[MeterFile], what: str, ids: pd.Index, weather: Weather, findings: Findings
+    meters: Iterable[MeterFile],
+    what: str,
+    ids: pd.Index,
+    weather: Weather,
+    findings: Findings,
+    step_min: int,
 ) -> dict[str, NDArray[np.float64]]:
-    """The hourly kW of each measured building. Problems go to `findings`."""
+    """The kW of each measured building at each step. Problems go to `findings`."""
     loads_kw: dict[str, NDArray[np.float64]] = {}
     sources: dict[str, str] = {}
     known = _Ids(ids)
     for meter in _each_file(meters, known, findings):
         source = meter.file.name
         with findings.collecting():
-            for building, load_kw in _read_file(meter, known, weather, findings):
+            for building, load_kw in _read_file(meter, known, weather, findings, step_min):
                 if building in loads_kw:
                     message = f"building {building} has its {what} in {sources[building]} already."
                     findings.problem(source, f"{message} Add the two up, or keep one.")
                 if load_kw.min() < 0:
                     message = (
                         f"building {building} has {load_kw.min():.3g} kW around "
-                        f"{name_hour(int(load_kw.argmin()))}, but a demand cannot be negative. Add "
-                        "back what its PV produced, or set scale = -1 if use counts as negative."
+                        f"{name_hour(int(load_kw.argmin()) * step_min // 60)}, but a demand cannot "
+                        "be negative. Add back what its PV produced, or set scale = -1 if use "
+                        "counts as negative."
                     )
                     findings.problem(source, message)
                 loads_kw[building], sources[building] = load_kw, source
     if loads_kw and len(loads_kw) < len(ids):
-        message = (
-            f"{what} is measured for {len(loads_kw)} of {len(ids)}, and estimated for the rest."
-        )
+        rest = "not for the rest" if what == "cooling" else "estimated for the rest"
+        message = f"{what} is measured for {len(loads_kw)} of {len(ids)}, and {rest}."
         findings.note("assumed", "buildings", message)
     return loads_kw
 
@@ -87,7 +92,7 @@ def _each_file(meters: Iterable[MeterFile], ids: _Ids, findings: Findings) -> It
 
 
 def _read_file(
-    meter: MeterFile, ids: _Ids, weather: Weather, findings: Findings
+    meter: MeterFile, ids: _Ids, weather: Weather, findings: Findings, step_min: int
 ) -> list[tuple[str, NDArray[np.float64]]]:
     buildings: dict[str, str] = {}
 
@@ -95,7 +100,7 @@ def _read_file(
         buildings.update(_match_columns(table, names, meter, ids, findings))
         return list(buildings)
 
-    columns = read_columns(meter, "power", weather, choose, findings)
+    columns = read_columns(meter, "power", weather, choose, findings, step_min)
     return [(buildings[name], load_kw) for name, load_kw in columns.items()]
 
 

@@ -46,3 +46,5 @@ class DemandSettings(Section):
     """Measured heat for hot water."""
     space_heat: Meters = ()
     """Measured space heat, which replaces the thermal model."""
+    cooling: Meters = ()
+    """Measured cooling: the heat taken out of the building, not the chiller's electricity."""

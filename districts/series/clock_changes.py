@@ -114,7 +114,7 @@ def _convert(times: WallTimes, zone: tzinfo) -> tuple[pd.DatetimeIndex, float]:
     """The starts in UTC, and a count of what is irregular about them."""
     readings = [_localise(times, zone, pd.Timedelta(0))]
     if times.lag.max() > pd.Timedelta(0):
-        # The quarter-hour before the clock goes back ends at 03:00 for one meter, 02:00 for another.
+        # The last step before the clock goes back ends at 03:00 for one meter, 02:00 for another.
         readings.append(_localise(times, zone, times.lag))
     return min(readings, key=lambda reading: reading[1])
 

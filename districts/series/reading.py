@@ -1,4 +1,4 @@
-"""From a table of values over time to 8,760 hours on the weather's calendar."""
+"""From a table of values over time to a year of steps on the weather's calendar."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from districts.findings import Findings, InputError, Note, Problem
 from districts.series.settings import SeriesFile
 from districts.series.time_columns import find_time_columns
 from districts.series.timeline import Timeline, build_timeline, count_data_rows
-from districts.series.units import Quantity, Unit
+from districts.series.units import EXAMPLES, Quantity, Unit
 from districts.series.value_columns import choose_column, list_value_columns, settle_unit
 from districts.tables import Table, read_table
 from districts.weather import Weather
@@ -28,18 +28,31 @@ _SHORT_GAP_H = 3
 
 @dataclass(frozen=True)
 class Series:
-    """8,760 hourly means in kW, currency per kWh or kg per kWh, and how they were come by."""
+    """The mean of each step of the year, and how they were come by.
+
+    The unit is kW, currency per kWh, kg per kWh, or a factor's own unit per kWh.
+    """
 
     values: NDArray[np.float64]
     notes: tuple[Note, ...] = ()
 
 
-def read_series(file: SeriesFile | Path | str, quantity: Quantity, weather: Weather) -> Series:
-    """Read a load, a price or a carbon intensity, with its weekdays on those of the weather.
+def read_series(
+    file: SeriesFile | Path | str, quantity: Quantity, weather: Weather, *, step_min: int = 60
+) -> Series:
+    """Read one column of a table, with its weekdays on those of the weather.
+
+    Args:
+        quantity: `power`, `price`, `carbon`, or `factor` for anything else per kWh, such as a
+            life-cycle impact.
+        step_min: 60 for 8,760 values, or 30, 20, 15 or 10 to keep the detail within each hour.
+            The mean of an hour is the same at every step.
 
     Raises:
         InputError: If its unit, column or times are in doubt, or it is too far from a whole year.
     """
+    if quantity not in EXAMPLES:
+        raise ValueError(f"quantity is {quantity!r}. Use one of {', '.join(EXAMPLES)}.")
     if not isinstance(file, SeriesFile):
         file = SeriesFile.model_construct(file=Path(file))
     findings = Findings()
@@ -47,7 +60,7 @@ def read_series(file: SeriesFile | Path | str, quantity: Quantity, weather: Weat
     def choose(table: Table, names: list[str]) -> list[str]:
         return [choose_column(table, names, file.column, quantity, findings)]
 
-    (values,) = read_columns(file, quantity, weather, choose, findings).values()
+    (values,) = read_columns(file, quantity, weather, choose, findings, step_min).values()
     values.flags.writeable = False
     return Series(values, tuple(dict.fromkeys(findings.notes)))
 
@@ -58,8 +71,10 @@ def read_columns(
     weather: Weather,
     choose: Callable[[Table, list[str]], list[str]],
     findings: Findings,
+    step_min: int,
 ) -> dict[str, NDArray[np.float64]]:
     """Read those of a table's columns of numbers that `choose` returns."""
+    per_hour = calendar.steps_per_hour(step_min)
     table = read_table(file.file, series=True, sheet=file.sheet, decimal=file.decimal)
     findings.notes += table.notes
     source = table.source
@@ -95,16 +110,24 @@ def read_columns(
         preferred_year=hours[0].year,
         dated=timeline.dated,
     )
-    means, covered = calendar.hourly_means(placement.minutes, timeline.lengths_min, values)
+    means, covered = calendar.step_means(placement.minutes, timeline.lengths_min, values)
+    if per_hour > 1:
+        detail = calendar.step_means(placement.minutes, timeline.lengths_min, values, step_min)
+    if (usual_min := np.median(timeline.lengths_min)) > step_min:
+        message = f"has {usual_min:g}-minute steps, so it is level within each of them."
+        findings.note("assumed", source, message)
     order = _order_of_days(placement, hours, source, findings)
     columns = {}
     for position, name in enumerate(names):
         with faults.collecting():
             label = f"{name!r} " if len(names) > 1 else ""
             year = _fill(means[:, position], covered[:, position], label, source, findings)
-            year = year.reshape(calendar.DAYS, 24)[order].ravel()
             _check_size(year, quantity, label, source, findings)
-            columns[name] = year * file.scale + file.add
+            if per_hour > 1:
+                # What no row covers takes its hour's mean, which that leaves as it is.
+                known, share = (part[:, position] for part in detail)
+                year = np.nan_to_num(known) * share + np.repeat(year, per_hour) * (1 - share)
+            columns[name] = year.reshape(calendar.DAYS, -1)[order].ravel() * file.scale + file.add
     faults.raise_problems()
     return columns
 

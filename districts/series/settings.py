@@ -32,7 +32,7 @@ class TimedFile(Section):
 
 
 class SeriesFile(TimedFile):
-    """A load, a price or a carbon intensity, as CSV or xlsx."""
+    """A load, a price, a carbon intensity or another factor per kWh, as CSV or xlsx."""
 
     column: str | None = None
     """The column to read, if there are several. The start of its name is enough."""

@@ -15,6 +15,7 @@ _TELLING_NAMES = {
     "power": r"load|demand|consum|power|verbrauch|leistung|^value|^wert",
     "price": r"price|preis|prix|prezzo|precio|tarif",
     "carbon": r"carbon|co2|co₂|gwp|emission",
+    "factor": r"factor|impact",
 }
 _BOOKKEEPING = r"index|no|nr|id|row|status|flag|quality|weekday|unnamed0"
 

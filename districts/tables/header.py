@@ -7,7 +7,8 @@ from dataclasses import dataclass
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 _DATE = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? ){0,2}"
-    r"(?:\d{1,4}[-./]\w{1,9}[-./]\d{1,4}|\d{8}|\d{1,2}\.?,? (?:[^\W\d]{3,10}\.?,? )?\d{4}\b)"
+    r"(?:\d{1,4}[-./](?:\d\d?|[^\W\d]{3,9}\.?)[-./]\d{1,4}|\d{8}"
+    r"|\d{1,2}\.?,? (?:[^\W\d]{3,10}\.?,? )?\d{4}\b)"
 )
 _UNIT = re.compile(r"[\[(].*[\])]|.*/.*|[kM]?Wh?|(deg ?|°)?[CFK]|%|-|UTC|hh:mm|units?:?", re.I)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pvlib.location import lookup_altitude
 from pyproj import Geod
 
-from districts.calendar import DAYS, TYPICAL_YEAR, hourly_means, place_rows, year_of_hours
+from districts.calendar import DAYS, TYPICAL_YEAR, place_rows, step_means, year_of_hours
 from districts.findings import Findings, InputError, Problem
 from districts.tables import decode_text
 from districts.tables.limits import check_file
@@ -156,7 +156,7 @@ def _to_hours(
         offset_min = float(np.median((minutes[kept] + 30) % 60 - 30))
     values = blank_impossible(record.values, source)
     starts = np.round(minutes - offset_min, 3)
-    means, covered = hourly_means(starts, record.lengths_min, values.to_numpy())
+    means, covered = step_means(starts, record.lengths_min, values.to_numpy())
     if (covered > 1.01).any(axis=1).sum() > 24:
         message = "has several rows for the same hour. Keep one year, with each hour once."
         raise InputError(Problem(source, message))

@@ -8,7 +8,7 @@ from districts.calendar import HOURS, fill_gaps, gaps, name_hour
 from districts.findings import Findings, InputError, Problem
 from districts.weather_files.sunlight import complete_components, split_global
 
-LONGEST_GAP_H = 72
+LONGEST_GAP_H = 7 * 24
 MOST_MISSING_H = HOURS // 20
 DEFAULT_WIND_M_S = 1.0
 

@@ -43,3 +43,13 @@ def write_rows(path, header, *columns, separator=",", encoding="utf-8"):
 
 def said(result):
     return "\n".join(map(str, result.notes))
+
+
+def steps_of(year=2025, step_min=60):
+    """The start of each step of a year, with no zone."""
+    return pd.date_range(f"{year}-01-01", f"{year + 1}-01-01", freq=f"{step_min}min")[:-1]
+
+
+def uneven(count, seed=0):
+    """Values from 1 to 9 with two decimals and no pattern, so that any shift in time shows."""
+    return np.random.default_rng(seed).integers(100, 900, count) / 100
