@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bes.study import Study
@@ -15,6 +16,7 @@ from districts.findings import Findings, Note, name_some
 from districts.solar import SolarPotential, assess_solar
 
 _BY_BUILDING = ("building", "time")
+_UNNAMED_TRANSFORMER = "district"
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,11 @@ def _building_series(
     )
     measured = ~np.isnan(demand.space_heat_kw[:, 0])
     heat_kw = np.where(measured[:, None], demand.space_heat_kw, heat_kw[:, 0]).astype(np.float32)
+    named = district.buildings.get("transformer", pd.Series("", ids))
+    transformer = named.fillna("").replace("", _UNNAMED_TRANSFORMER).to_numpy(object)
     return xr.Dataset(
         {
+            "building_transformer": ("building", transformer),
             "ghi_w_m2": ("time", hours["ghi_w_m2"].to_numpy(dtype=float)),
             "outdoor_c": ("time", outdoor_c),
             "working_day": ("time", np.repeat(demand.working_day, 24)),
@@ -89,6 +94,7 @@ def _building_series(
         },
         coords={
             "building": np.array(ids, dtype=object),
+            "transformer": pd.unique(transformer),
             "time": hours.index.tz_localize(None).values,
         },
     )

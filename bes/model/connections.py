@@ -2,22 +2,22 @@
 
 import xarray as xr
 
-from bes.model.district_model import FLOW_DIMS, TIME_DIMS, DistrictModel
+from bes.model.district_model import FLOW_DIMS, GRID_DIMS, DistrictModel
 from bes.model.settings import Gas
 from bes.tariffs import Grid
 
 
 def add_transformer(model: DistrictModel, grid: Grid) -> None:
-    """Balance all buildings at the transformer, and bill electricity where it is metered."""
+    """Balance the buildings at their transformer, and bill electricity where it is metered."""
     inputs = model.inputs
-    net_kw = model.electricity.shortfall_kw()
+    net_kw = model.net_import_kw()
     model.report("net_import_kw", net_kw)
     model.charge("gwp", "electricity", model.yearly(net_kw * inputs["carbon_kg_kwh"]))
 
-    import_kw, export_kw = model.add_exchange(("import_kw", "export_kw"), TIME_DIMS)
+    import_kw, export_kw = model.add_exchange(("import_kw", "export_kw"), GRID_DIMS)
     model.report("import_kw", import_kw)
     model.report("export_kw", export_kw)
-    model.require("transformer_balance", import_kw - export_kw - net_kw.sum("building") == 0)
+    model.require("transformer_balance", import_kw - export_kw - model.by_transformer(net_kw) == 0)
     if grid.import_limit_kw is not None:
         model.require("grid.import_limit_kw", import_kw <= grid.import_limit_kw)
     if grid.export_limit_kw is not None:

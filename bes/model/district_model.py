@@ -15,6 +15,7 @@ Term: TypeAlias = Expression | xr.DataArray
 Bound: TypeAlias = float | xr.DataArray
 
 FLOW_DIMS = ("building", "period", "step")
+GRID_DIMS = ("transformer", "period", "step")
 TIME_DIMS = ("period", "step")
 
 
@@ -141,6 +142,18 @@ class DistrictModel:
         self.opposite.append((forth, back))
         return forth, back
 
+    def net_import_kw(self) -> Expression:
+        """What each building takes from the grid, less what it gives."""
+        net_kw = self.electricity.shortfall_kw()
+        if isinstance(net_kw, xr.DataArray):
+            return self.add_flow("fixed_import_kw", lower=net_kw, upper=net_kw)
+        return net_kw
+
+    def by_transformer(self, kw: Expression) -> Expression:
+        """The sum over the buildings behind each transformer."""
+        grouped = (1 * kw).groupby(self.inputs["building_transformer"].rename("transformer")).sum()
+        return grouped.reindex(transformer=self.inputs.indexes["transformer"])
+
     def yearly(self, kw: Term) -> Term:
         """The kWh in a year of a flow; with a price as a factor, its yearly cost."""
         return (kw * (self.inputs["weight"] * self.step_h)).sum(list(TIME_DIMS))
@@ -148,6 +161,11 @@ class DistrictModel:
     def charge(self, account: str, item: str, amount: Term) -> None:
         """Add a yearly amount to `capex`, `opex` or `gwp`, by building or for the district."""
         self.accounts[account].append((item, amount))
+
+    @property
+    def account_names(self) -> list[str]:
+        """All that can be an objective or a limit."""
+        return [*self.accounts, "totex"]
 
     def account_terms(self, account: str) -> list[Term]:
         """The amounts that make up an account."""

@@ -1,6 +1,7 @@
 """The program as one block for each building, and the rows that they share."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -16,11 +17,13 @@ class Block:
 
     Attributes:
         columns: Its columns in the program.
-        shared, shared_fixed: A solution x adds `shared @ x + shared_fixed`.
+        rows: The shared rows that it adds to.
+        shared, shared_fixed: A solution x adds `shared @ x + shared_fixed` to those.
     """
 
     linear: Linear
     columns: Indices
+    rows: Indices
     shared: sparse.csr_array
     shared_fixed: Array
 
@@ -34,13 +37,16 @@ class Block:
 
 @dataclass(frozen=True)
 class Blocks:
-    """Attributes:
-    rows: The shared rows in the program.
-    district_columns: The program's columns that belong to no building.
-    fixed: A solution of the program that is 0 but for the columns that presolve settled.
+    """The buildings' blocks and the district's own part.
+
+    Attributes:
+        district: The shared rows, over the columns that belong to no building.
+        rows, district_columns: Where those are in the program.
+        fixed: The program's columns that presolve settled; 0 for the others.
     """
 
     buildings: tuple[Block, ...]
+    district: Linear
     rows: Indices
     district_columns: Indices
     fixed: Array
@@ -48,6 +54,13 @@ class Blocks:
     def position(self, program: Program, name: str) -> Indices:
         """Where an account or a family of constraints is among the shared rows."""
         return np.searchsorted(self.rows, program.shared_rows[name])
+
+    def limited(self, program: Program, limits: Mapping[str, float]) -> Linear:
+        """The district's part, with upper limits on accounts."""
+        row_upper = self.district.row_upper.copy()
+        for account, limit in limits.items():
+            row_upper[self.position(program, account)] = limit - program.constants[account]
+        return replace(self.district, row_upper=row_upper)
 
     def join(self, by_building: list[Array], district: Array) -> Array:
         x = self.fixed.copy()
@@ -83,11 +96,14 @@ def split(program: Program) -> Blocks:
             continue
         fixed[own] = reduced.fixed
         adds = shared[:, across]
-        kept = sparse.csr_array(adds[:, reduced.columns])
-        blocks.append(Block(reduced.linear, own[reduced.columns], kept, adds @ reduced.fixed))
+        touched = np.unique(adds.indices).astype(np.intp)
+        adds = sparse.csr_array(adds)[touched]
+        kept, constant = adds[:, reduced.columns], adds @ reduced.fixed
+        blocks.append(Block(reduced.linear, own[reduced.columns], touched, kept, constant))
     if hopeless:
         raise BuildingInfeasible(hopeless)
-    return Blocks(tuple(blocks), rows[: row_ends[0]], columns[: column_ends[0]], fixed)
+    shared_rows, unowned = rows[: row_ends[0]], columns[: column_ends[0]]
+    return Blocks(tuple(blocks), linear.take(shared_rows, unowned), shared_rows, unowned, fixed)
 
 
 def _grouped(owner: Indices, count: int) -> tuple[Indices, Indices]:

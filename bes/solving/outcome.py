@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,12 +23,31 @@ def relative_gap(value: float, bound: float) -> float:
 
 @dataclass(frozen=True)
 class Solution:
-    """A feasible point of the program, its objective, and a proved bound on the optimum."""
+    """A feasible point of the program, its objective, and a proved bound on the optimum.
+
+    `duals` is the objective's change for one more unit on the right of each shared row, in the
+    program's order, with the choices of what to install held.
+    """
 
     x: Array
     value: float
     bound: float
     status: Status
+    duals: Array
+
+
+@dataclass(frozen=True)
+class Target:
+    """What one solve is asked for.
+
+    Attributes:
+        prove: False asks only for a good design, with no search to close the gap.
+    """
+
+    objective: str
+    limits: Mapping[str, float]
+    gap: float
+    prove: bool = True
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,10 @@ Listener = Callable[[Progress], None]
 
 class OutOfTime(Exception):
     """The time limit has passed."""
+
+
+class NoneFound(Exception):
+    """The search ended with no design, and with no proof that there is none."""
 
 
 class Infeasible(Exception):

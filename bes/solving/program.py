@@ -9,7 +9,6 @@ import xarray as xr
 from scipy import sparse
 
 from bes.model.district_model import DistrictModel, Term
-from bes.model.settings import ACCOUNTS
 from bes.solving.linear import Array, Indices, Linear
 
 DISTRICT = -1
@@ -75,20 +74,23 @@ def extract(model: DistrictModel) -> Program:
     """Read the matrix out of the linopy model."""
     matrices = model.linopy.matrices
     labels = np.asarray(matrices.vlabels, dtype=np.intp)
+    if (matrices.ub[matrices.vtypes != "C"] > 1).any():
+        raise ValueError("an integer variable must be binary: give it an upper bound of 1")
     column_of = np.full(labels.max() + 2, -1)
     column_of[labels] = np.arange(len(labels))
     row_of = np.full(matrices.clabels.max() + 2, -1)
     row_of[matrices.clabels] = np.arange(len(matrices.clabels))
 
     column_owner = np.full(len(labels), DISTRICT)
-    for _, variable in model.linopy.variables.items():  # noqa: PERF102 - not a dict
-        columns, owners = _owners(variable.labels, model.inputs)
+    for name in model.linopy.variables:
+        columns, owners = _owners(model.linopy.variables[name].labels, model.inputs)
         column_owner[column_of[columns]] = owners
 
+    names = model.account_names
     first_account = len(matrices.clabels)
-    row_owner = np.full(first_account + len(ACCOUNTS), DISTRICT)
+    row_owner = np.full(first_account + len(names), DISTRICT)
     price_guess = np.zeros(len(row_owner))
-    shared_rows = {name: np.array([first_account + i]) for i, name in enumerate(ACCOUNTS)}
+    shared_rows = {name: np.array([first_account + i]) for i, name in enumerate(names)}
     for name, constraint in model.linopy.constraints.items():
         row_labels = constraint.labels
         rows, owners = _owners(row_labels, model.inputs)
@@ -100,12 +102,12 @@ def extract(model: DistrictModel) -> Program:
             price_guess[row_of[rows]] = guess.values[row_labels.values >= 0]
 
     accounts = [
-        _account_row(model.account_terms(name), column_of, len(labels)) for name in ACCOUNTS
+        _account_row(model.account_terms(name), column_of, len(labels)) for name in names
     ]
     matrix = sparse.vstack([matrices.A, sparse.csr_array([row for row, _ in accounts])], "csr")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    unlimited = np.full(len(ACCOUNTS), np.inf)
+    unlimited = np.full(len(names), np.inf)
     linear = Linear(
         sparse.csr_array(matrix),
         np.concatenate([np.where(matrices.sense == "<", -np.inf, matrices.b), -unlimited]),
@@ -120,7 +122,7 @@ def extract(model: DistrictModel) -> Program:
         row_owner,
         labels,
         shared_rows,
-        {name: constant for name, (_, constant) in zip(ACCOUNTS, accounts, strict=True)},
+        {name: constant for name, (_, constant) in zip(names, accounts, strict=True)},
         price_guess,
         column_of[_label_pairs(model.exclusive)],
         column_of[_label_pairs(model.opposite)],

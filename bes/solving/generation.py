@@ -1,0 +1,167 @@
+"""Column generation with smoothed duals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bes.solving.blocks import Blocks
+from bes.solving.boxes import Box
+from bes.solving.linear import Array
+from bes.solving.master import Master, Mix
+from bes.solving.outcome import ABSOLUTE_GAP, Clock
+from bes.solving.pricers import Pricers
+from bes.solving.pricing import Column, Reply, Request
+
+Cover = Sequence[tuple[Box, ...]]
+"""For each building, boxes that hold every pattern that is still of interest."""
+
+_MOST_ROUNDS = 400
+_SMOOTHING = 0.7
+# A pattern whose best column is within this share of the building's best is priced too.
+_CLOSE = 0.03
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A Lagrangian bound, and by how much each box of each building would raise it."""
+
+    bound: float
+    excess: list[Mapping[Box, float]]
+
+
+class Generator:
+    """Trades prices for columns between the master and the buildings.
+
+    Attributes:
+        centre: The duals with the best Lagrangian value so far. The master's own jump about, so
+            the buildings are priced at a blend of the two (Wentges, 1997).
+    """
+
+    def __init__(
+        self, blocks: Blocks, master: Master, pricers: Pricers, goal: Array, clock: Clock
+    ) -> None:
+        self._blocks, self._master, self._pricers = blocks, master, pricers
+        self._goal, self._clock = goal, clock
+        self.centre = np.zeros(len(goal))
+
+    def improve(self, share: float) -> Mix:
+        """Price the patterns already known, until they promise less than `share` of the value."""
+        master = self._master
+        mix, smoothing = master.solve(), _SMOOTHING
+        at_centre = self._price_known(self.centre, mix)
+        for _ in range(_MOST_ROUNDS):
+            self._clock.check()
+            mix = master.solve()
+            best = master.district_term(self.centre) + at_centre.sum()
+            if mix.value - best <= max(share * abs(mix.value), ABSOLUTE_GAP / 2):
+                break
+            master.drop_idle(self.centre)
+            blend = smoothing if math.isfinite(best) else 0.0
+            duals = master.valid(blend * self.centre + (1 - blend) * mix.duals)
+            replies = self._ask(duals, self._promising(duals, mix))
+            found = [reply.columns for reply in replies]
+            here = self._least(duals, found)
+            value = master.district_term(duals) + here.sum()
+
+            # Smooth less while the Lagrangian still rises towards the master's duals (Pessoa and
+            # others, 2018).
+            beyond = master.district_term(mix.duals) + self._least(mix.duals, found).sum()
+            if beyond > value:
+                smoothing = max(smoothing - 0.1, 0.0)
+            else:
+                smoothing = min(smoothing + 0.1 * (1 - smoothing), 0.95)
+
+            at_centre = np.minimum(at_centre, self._least(self.centre, found))
+            if value > master.district_term(self.centre) + at_centre.sum():
+                self.centre, at_centre = duals, here
+            if not self._add_helpful(found, mix, duals) and blend == 0:
+                self.centre = duals
+                break
+        return mix
+
+    def prove(self, cover: Cover, tolerance: float) -> Proof:
+        """Price every pattern at the centre, which gives a valid bound."""
+        replies = self._ask(self.centre, cover, tolerance / len(cover))
+        self._master.add(
+            (building, column)
+            for building, reply in enumerate(replies)
+            for column in self._new(building, reply.columns, self.centre)
+        )
+        return proof_of(replies, self._master.district_term(self.centre))
+
+    def _price_known(self, duals: Array, mix: Mix) -> Array:
+        found = [reply.columns for reply in self._ask(duals, self._promising(duals, mix))]
+        self._add_helpful(found, mix, duals)
+        return self._least(duals, found)
+
+    def _ask(self, duals: Array, cover: Cover, tolerance: float = 0.0) -> list[Reply]:
+        return ask(self._blocks, self._pricers, self._goal - duals, cover, tolerance, self._clock)
+
+    def _promising(self, duals: Array, mix: Mix) -> Cover:
+        """For each building the patterns in use, the best at these duals, and a close second."""
+        chosen = []
+        for building in range(len(self._blocks.buildings)):
+            values = self._by_pattern(building, self._master.allowed(building), duals)
+            first, *others = sorted(values, key=values.__getitem__)
+            close = [p for p in others[:1] if values[p] - values[first] < _CLOSE * abs(values[first])]
+            chosen.append(tuple(dict.fromkeys([first, *close, *mix.patterns(building)])))
+        return chosen
+
+    def _values(self, building: int, columns: list[Column], duals: Array) -> list[float]:
+        rows = self._blocks.buildings[building].rows
+        weights = self._goal[rows] - duals[rows]
+        return [float(weights @ column.activity) for column in columns]
+
+    def _by_pattern(self, building: int, columns: list[Column], duals: Array) -> dict[Box, float]:
+        least: dict[Box, float] = {}
+        for column, value in zip(columns, self._values(building, columns, duals), strict=True):
+            least[column.pattern] = min(value, least.get(column.pattern, math.inf))
+        return least
+
+    def _least(self, duals: Array, found: list[list[Column]]) -> Array:
+        return np.array(
+            [min(self._values(b, columns, duals), default=np.inf) for b, columns in enumerate(found)]
+        )
+
+    def _new(self, building: int, columns: list[Column], duals: Array) -> list[Column]:
+        """The columns that beat all that the master has of their pattern, at these duals."""
+        known = self._by_pattern(building, self._master.columns[building], duals)
+        values = self._values(building, columns, duals)
+        return [
+            column
+            for column, value in zip(columns, values, strict=True)
+            if value < known.get(column.pattern, math.inf) - 1e-9 * (1 + abs(value))
+        ]
+
+    def _add_helpful(self, found: list[list[Column]], mix: Mix, duals: Array) -> bool:
+        """Add the new columns, and say whether any can improve the mix."""
+        entries, helps = [], False
+        for building, columns in enumerate(found):
+            new = self._new(building, columns, duals)
+            entries += [(building, column) for column in new]
+            threshold = mix.thresholds[building] - 1e-9 * (1 + abs(mix.thresholds[building]))
+            helps |= any(value < threshold for value in self._values(building, new, mix.duals))
+        self._master.add(entries)
+        return helps
+
+
+def ask(
+    blocks: Blocks, pricers: Pricers, weights: Array, cover: Cover, tolerance: float, clock: Clock
+) -> list[Reply]:
+    """Price every building's boxes at these weights on the shared rows."""
+    requests = [
+        Request(building, weights[block.rows], own, tolerance)
+        for building, (block, own) in enumerate(zip(blocks.buildings, cover, strict=True))
+    ]
+    return pricers.price(requests, clock)
+
+
+def proof_of(replies: list[Reply], district_term: float) -> Proof:
+    least = [min(reply.bounds.values(), default=math.inf) for reply in replies]
+    excess: list[Mapping[Box, float]] = [
+        {box: bound - own for box, bound in reply.bounds.items()}
+        for reply, own in zip(replies, least, strict=True)
+    ]
+    return Proof(math.inf if math.inf in least else district_term + sum(least), excess)
