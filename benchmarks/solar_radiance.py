@@ -1,7 +1,8 @@
-"""Radiance as an independent reference for sunlight. The solar benchmark and tests both use it."""
+"""Radiance as an independent reference for sunlight. The solar benchmarks and tests use it."""
 
 import os
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -79,7 +80,7 @@ def prism_faces(district):
             for part in shapely.get_parts(shape):
                 for ring in shapely.get_rings(part):
                     xy = shapely.get_coordinates(ring).tolist()
-                    for a, b in zip(xy[:-1], xy[1:], strict=False):  # noqa: RUF007
+                    for a, b in pairwise(xy):
                         faces.append([(*a, ground), (*b, ground), (*b, top), (*a, top)])
                 pieces = [part]
                 if part.interiors:
@@ -89,8 +90,12 @@ def prism_faces(district):
     return faces
 
 
-def write_scene(folder, faces):
+def write_scene(folder, faces, albedo=0):
+    """Black buildings, on level ground if that reflects."""
     lines = ["void plastic black 0 0 5 0 0 0 0 0"]
+    if albedo:
+        lines.append(f"void plastic soil 0 0 5 {albedo} {albedo} {albedo} 0 0")
+        lines.append("soil ring ground 0 0 8 0 0 0 0 0 1 0 5000")
     for face in faces:
         numbers = " ".join(f"{value:.4f}" for vertex in face for value in vertex)
         lines.append(f"black polygon face 0 0 {3 * len(face)} {numbers}")
@@ -101,55 +106,105 @@ def build_octree(folder):
     (folder / "scene.oct").write_bytes(_run(folder, "oconv", "-f", "sky.rad", "scene.rad"))
 
 
-def trace(folder, sensors, rays):
+def trace(folder, sensors, rays, bounces=1):
     """Yearly irradiation in kWh/m2 at sensors given as rows of position and normal."""
     # Radiance's repeatable sampling (-u-) gives all sensors one bias, of about 1 % at 256 rays.
-    options = ["-h", "-w", "-I", "-u+", "-fdd", "-ab", 1, "-aa", 0, "-as", 0, "-ad", rays]
+    options = ["-h", "-w", "-I", "-u+", "-fdd", "-ab", bounces, "-aa", 0, "-as", 0, "-ad", rays]
     stdin = np.ascontiguousarray(sensors, float).tobytes()
     result = _run(folder, "rtrace", *options, "-lw", 0.1 / rays, "scene.oct", stdin=stdin)
     return np.frombuffer(result).reshape(-1, 3)[:, 0]
 
 
-def envelope_sensors(district, spacing_m):
-    """Sensors on the flat roofs and whole walls, found without any of the product's geometry.
+def _scatter(width, height, spacing_m, random, fewest=1):
+    """One random point in each cell of a grid, in shares of the width and the height."""
+    columns, rows = (max(round(side / spacing_m), fewest) for side in (width, height))
+    cells = np.column_stack(np.divmod(np.arange(columns * rows), rows))
+    return (cells + random.random(cells.shape)) / (columns, rows)
 
-    Party walls get sensors too: these stand inside the neighbour, and so in the dark.
+
+def _sensors(xy, z, normal, area_m2):
+    rows = np.empty((len(xy), 7))
+    rows[:, :2], rows[:, 2], rows[:, 3:6], rows[:, 6] = xy, z, normal, area_m2 / len(xy)
+    return rows
+
+
+def roof_sensors(shape, z, spacing_m, random):
+    """Rows of position, normal and the area that each sensor stands for."""
+    low, high = np.reshape(shape.bounds, (2, 2))
+    xy = low + _scatter(*(high - low), spacing_m, random, fewest=3) * (high - low)
+    xy = xy[shapely.contains_xy(shape, *xy.T)]
+    if not len(xy):
+        return roof_sensors(shape, z, spacing_m / 2, random)
+    return _sensors(xy, z + _CLEAR_M, (0, 0, 1), shape.area)
+
+
+def wall_sensors(start, end, bottom, top, spacing_m, random):
+    """The same for a wall that faces to the right of the line from `start` to `end`."""
+    along = np.subtract(end, start)
+    length = np.hypot(*along)
+    outward = np.array([along[1], -along[0]]) / length
+    u, v = _scatter(length, top - bottom, spacing_m, random).T
+    xy = start + u[:, None] * along + _CLEAR_M * outward
+    return _sensors(xy, bottom + v * (top - bottom), (*outward, 0), length * (top - bottom))
+
+
+def surface_sensors(surfaces, spacing_m, random):
+    """Sensors on each row of `SolarPotential.surfaces`, given flat roofs and ground at 0."""
+    return [
+        roof_sensors(shape, top, spacing_m, random)
+        if kind == "roof"
+        else wall_sensors(*shape.coords, bottom, top, spacing_m, random)
+        for shape, kind, bottom, top in surfaces[["geometry", "kind", "bottom_m", "top_m"]].values
+    ]
+
+
+def total_kwh(folder, groups, rays, bounces=1):
+    """The yearly light on each group of sensors."""
+    sensors = np.concatenate(groups)
+    kwh = trace(folder, sensors[:, :6], rays, bounces) * sensors[:, 6]
+    group = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
+    return np.bincount(group, kwh, len(groups))
+
+
+def prepare(folder, district, albedo=0):
+    """Write a district of prisms under its yearly sky of 2,305 patches."""
+    write_sky(folder, yearly_sky(district.weather, divisions=4))
+    write_scene(folder, prism_faces(district), albedo)
+    build_octree(folder)
+
+
+def building_totals_kwh(folder, district, standard_error, most_passes=200):
+    """The yearly light on each building's roof and walls, with none of the product's geometry.
+
+    Whole footprints and walls get sensors, and those that stand inside a neighbour are dark.
+    Passes with fresh sensors repeat until the relative standard error of their mean is met.
     """
     random = np.random.default_rng(0)
-    blocks = []
+    everything = pd.concat([district.buildings, district.context])
+    tree = shapely.STRtree(everything.geometry.to_numpy())
+    tops = (everything["ground_m"] + everything["height_m"]).to_numpy()
 
-    def scatter(width, height):
-        columns, rows = (max(round(side / spacing_m), 2) for side in (width, height))
-        grid = np.mgrid[:columns, :rows].reshape(2, -1).T
-        return (grid + random.random(grid.shape)) / (columns, rows)
+    def exposed(building, kind):
+        shape, ground, height = district.buildings.loc[
+            building, ["geometry", "ground_m", "height_m"]
+        ]
+        # Small buildings get as many sensors as large ones.
+        spacing_m = shape.area**0.5 / 8
+        if kind == "roof":
+            rows = roof_sensors(shape, ground + height, spacing_m, random)
+        else:
+            rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+            walls = [(a, b) for ring in rings for a, b in pairwise(ring.coords) if a != b]
+            heights = (ground, ground + height)
+            rows = np.concatenate([wall_sensors(*w, *heights, spacing_m, random) for w in walls])
+        sensor, prism = tree.query(shapely.points(rows[:, :2]), predicate="within")
+        return np.delete(rows, sensor[rows[sensor, 2] < tops[prism]], axis=0)
 
-    def add(building, kind, xy, z, normal, area_m2):
-        block = pd.DataFrame(xy, columns=["x", "y"]).assign(z=z)
-        block[["dx", "dy", "dz"]] = normal
-        blocks.append(block.assign(building=building, kind=kind, area_m2=area_m2 / len(block)))
-
-    columns = ["geometry", "ground_m", "height_m"]
-    for building, shape, ground, height in district.buildings[columns].itertuples():
-        low, high = np.reshape(shape.bounds, (2, 2))
-        xy = low + scatter(*(high - low)) * (high - low)
-        xy = xy[shapely.contains_xy(shape, *xy.T)]
-        add(building, "roof", xy, ground + height + _CLEAR_M, (0, 0, 1), shape.area)
-        for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
-            corners = shapely.get_coordinates(ring)
-            for start, along in zip(corners, np.diff(corners, axis=0), strict=False):
-                if length := np.hypot(*along):
-                    outward = np.array([along[1], -along[0]]) / length
-                    u, v = scatter(length, height).T
-                    xy = start + u[:, None] * along + _CLEAR_M * outward
-                    add(building, "facade", xy, ground + v * height, (*outward, 0), length * height)
-    return pd.concat(blocks, ignore_index=True)
-
-
-def building_totals_kwh(district, folder, spacing_m, rays):
-    """The yearly light on each building's roof and on its walls, indexed by building and kind."""
-    write_sky(folder, yearly_sky(district.weather, divisions=4))
-    write_scene(folder, prism_faces(district))
-    build_octree(folder)
-    sensors = envelope_sensors(district, spacing_m)
-    kwh = trace(folder, sensors.iloc[:, :6], rays) * sensors["area_m2"]
-    return kwh.groupby([sensors["building"], sensors["kind"]]).sum()
+    index = pd.MultiIndex.from_product([district.buildings.index, ["roof", "facade"]])
+    passes, unsettled = pd.DataFrame(index=index), index
+    while len(unsettled) and passes.shape[1] < most_passes:
+        kwh = total_kwh(folder, [exposed(*key) for key in unsettled for _ in range(5)], rays=64)
+        more = pd.DataFrame(kwh.reshape(-1, 5), unsettled).reindex(index)
+        passes = pd.concat([passes, more], axis=1)
+        unsettled = index[passes.sem(axis=1) > standard_error * passes.mean(axis=1)]
+    return passes.mean(axis=1).rename_axis(["building", "kind"])

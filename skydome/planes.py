@@ -62,7 +62,7 @@ def irradiance(
     weights = _patch_weights(planes, _CELLS)
     lit = sky.lit
     sun = _sun(sky.dni_w_m2[lit], sky.sun_elevation[lit], sky.sun_azimuth[lit])
-    patches = np.asarray(sky.diffuse_w_m2[lit], np.float32)
+    patches = np.asarray(sky.diffuse_w_m2 if lit.all() else sky.diffuse_w_m2[lit], np.float32)
     days = np.flatnonzero(np.diff(lit, prepend=False, append=False)).reshape(-1, 2)
 
     result = np.zeros((len(weights), len(sky)), np.float32)

@@ -120,7 +120,8 @@ def plot_orientations(
         marker={"color": "white", "size": 10, "line": {"width": 1}},
         name="best",
     )
-    title = f"Best: {grid[row, column]:,.0f} {unit} at tilt {tilt[row]:g}°, azimuth {azimuth[column]:g}°"
+    angles = f"tilt {tilt[row]:g}°, azimuth {azimuth[column]:g}°"
+    title = f"Best: {grid[row, column]:,.0f} {unit} at {angles}"
     figure = go.Figure([contours, best], _axes(title, "Tilt, °"))
     return figure.update_layout(
         xaxis_range=[azimuth.min(), azimuth.max()], yaxis_range=[tilt.min(), tilt.max()]

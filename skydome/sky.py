@@ -1,6 +1,7 @@
 """The sky step by step, and summed over any selection of steps."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,7 @@ class Sky:
             self.step_h,
         )
 
-    @property
+    @cached_property
     def lit(self) -> NDArray[np.bool_]:
         """Whether each step has any light."""
         return (self.dni_w_m2 > 0) | (self.diffuse_w_m2 @ np.ones(len(PATCHES), np.float32) > 0)

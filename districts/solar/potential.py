@@ -17,7 +17,8 @@ from districts.solar.far_horizon import read_far_horizon
 from districts.solar.layouts import Layouts
 from districts.solar.runs import members
 from districts.solar.settings import Site, SolarSettings
-from districts.solar.surfaces import Shade, find_surfaces
+from districts.solar.shade import Shade
+from districts.solar.surfaces import find_surfaces
 from districts.solar.survey import Survey, in_batches, survey
 
 _DEFAULT_SITE = Site()

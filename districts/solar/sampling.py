@@ -21,13 +21,13 @@ _GROUND_VIEW = np.array([1, 3, 5]) / 6
 
 
 class Points(NamedTuple):
-    """Coordinates, and the ascending number of the surface that each point belongs to."""
+    """Coordinates, and the number of the surface that each point belongs to."""
 
     xyz: NDArray[np.float64]
     surface: NDArray[np.intp]
 
 
-def roof_points(roofs: Tops, spacing_m: float) -> Points:
+def roof_points(roofs: Tops, spacing_m: float, finer: int = 1) -> Points:
     """A golden-ratio lattice on each roof, laid along it so that it turns with the building.
 
     A square grid would keep all points half a spacing from the walls, where the shade is deepest.
@@ -35,6 +35,7 @@ def roof_points(roofs: Tops, spacing_m: float) -> Points:
     parts, roof = shapely.get_parts(roofs.polygons, return_index=True)
     area_m2 = shapely.area(roofs.polygons)
     each_m2 = np.clip(spacing_m**2, area_m2 / _MOST_ROOF_POINTS, area_m2 / _FEWEST_ROOF_POINTS)
+    each_m2 /= finer**2
     boxes = shapely.orient_polygons(shapely.oriented_envelope(parts))
     corners = shapely.get_coordinates(boxes).reshape(-1, 5, 2)
     one, other = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 1]
@@ -54,18 +55,16 @@ def roof_points(roofs: Tops, spacing_m: float) -> Points:
     missed = np.setdiff1d(np.arange(len(area_m2)), surface)
     middles = shapely.get_coordinates(shapely.point_on_surface(roofs.polygons[missed]))
     xy, surface = np.concatenate([xy, middles]), np.concatenate([surface, missed])
-    order = np.argsort(surface, kind="stable")
-    xy, surface = xy[order], surface[order]
     return Points(np.column_stack([xy, roofs.z(surface, xy) + _CLEAR_M]), surface)
 
 
-def facade_points(strips: pd.DataFrame, spacing_m: float) -> Points:
+def facade_points(strips: pd.DataFrame, spacing_m: float, finer: int = 1) -> Points:
     """A grid on each strip. The strips of a facade share their columns, and so their rays."""
     start, along, outward = _frames(strips)
     bottom = strips["bottom_z"].to_numpy()
     height = strips["top_z"].to_numpy() - bottom
-    columns = np.maximum(divisions(np.hypot(*along.T), spacing_m), _FEWEST_A_SIDE)
-    rows = np.maximum(divisions(height, spacing_m), _FEWEST_A_SIDE)
+    columns = finer * np.maximum(divisions(np.hypot(*along.T), spacing_m), _FEWEST_A_SIDE)
+    rows = finer * np.maximum(divisions(height, spacing_m), _FEWEST_A_SIDE)
     strip, place = expand(columns * rows)
     u, v = (place // rows[strip] + 0.5) / columns[strip], (place % rows[strip] + 0.5) / rows[strip]
     xy = (start + _CLEAR_M * outward)[strip] + along[strip] * u[:, None]

@@ -48,7 +48,7 @@ class SolarSettings(Section):
     strip_height_m: float = Field(6.0, ge=1, le=1000)
     """Facades are cut into equal strips no higher than this, m."""
     sample_spacing_m: float = Field(2.0, ge=0.25, le=50)
-    """The greatest distance between the points from which a surface's horizons are found, m."""
+    """The distance between the points from which horizons are found, m; less in uneven shade."""
     party_wall_gap_m: float = Field(0.25, ge=0.05, le=2)
     """A wall nearer than this to another building is hidden up to that building's height, m."""
     pv_on: tuple[Literal["roof", "facade"], ...] = ("roof", "facade")
@@ -75,6 +75,9 @@ class SolarSettings(Section):
     """A surface with less usable area gets no PV option, m2."""
     min_yield_kwh_kwp: float = Field(400.0, ge=0, le=3000)
     """An option that yields less in a year is dropped, kWh/kWp."""
+    option_tolerance: float = Field(0.01, ge=0, le=0.2)
+    """A flat roof's layout is dropped if another takes no more room, yields more in a year, and
+    falls short of it in single hours by no more than this share of its yearly yield in all."""
     window_g_value: float = Field(0.5, ge=0, le=1)
     """The share of the sun's heat that passes the glazing."""
     window_glass_share: float = Field(0.9, ge=0, le=1)

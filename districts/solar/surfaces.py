@@ -1,6 +1,4 @@
-"""Every exposed surface of a district, and the shade on it."""
-
-from dataclasses import dataclass
+"""Every exposed surface of a district."""
 
 import geopandas as gpd
 import numpy as np
@@ -13,43 +11,9 @@ from districts.district import District
 from districts.findings import Findings
 from districts.solar.facades import facade_strips
 from districts.solar.roofs import exposed_roofs
-from districts.solar.runs import members
-from districts.solar.sampling import Points, facade_points, ground_points, roof_points
 from districts.solar.settings import SolarSettings
+from districts.solar.shade import Shade
 from districts.solar.solids import district_solids, outlines, roof_planes
-
-
-@dataclass(frozen=True)
-class Shade:
-    """Casts the rays for a few surfaces at a time: a city's masks would fill the memory."""
-
-    skyline: skydome.Skyline
-    far_horizon: NDArray[np.float32] | None
-    points: Points
-    ground: Points
-
-    def masks(
-        self, surfaces: NDArray[np.intp], with_ground: bool
-    ) -> tuple[skydome.ShadingMask, skydome.ShadingMask]:
-        """The masks of these surfaces, and of the ground that they see.
-
-        The little ground that a roof sees is taken to be as shaded as the roof.
-        """
-        point, owner = members(self.points.surface, surfaces)
-        xyz = self.points.xyz[point]
-        own = np.arange(len(surfaces))
-        ground = own.copy()
-        if with_ground:
-            point, above = members(self.ground.surface, surfaces)
-            facades, facade = np.unique(above, return_inverse=True)
-            ground[facades] = len(surfaces) + np.arange(len(facades))
-            xyz = np.concatenate([xyz, self.ground.xyz[point]])
-            owner = np.concatenate([owner, len(surfaces) + facade])
-        horizons = self.skyline.horizons(xyz)
-        if self.far_horizon is not None:
-            np.maximum(horizons, self.far_horizon, out=horizons)
-        mask = skydome.ShadingMask.from_horizons(horizons, owner)
-        return mask[own], mask[ground]
 
 
 def find_surfaces(
@@ -82,12 +46,6 @@ def find_surfaces(
         crs=district.buildings.crs,
     ).set_axis(pd.Index(names, name="surface"))
 
-    of_roof, of_strip = np.split(np.argsort(order), [len(roofs)])
-    on_roofs = roof_points(tops, settings.sample_spacing_m)
-    on_strips = facade_points(strips, settings.sample_spacing_m)
-    surface = np.concatenate([of_roof[on_roofs.surface], of_strip[on_strips.surface]])
-    by_surface = np.argsort(surface, kind="stable")
-    points = Points(np.concatenate([on_roofs.xyz, on_strips.xyz])[by_surface], surface[by_surface])
     skyline = skydome.Skyline(solids.edges())
-    below = ground_points(strips, skyline)
-    return surfaces, Shade(skyline, far_horizon, points, Points(below.xyz, of_strip[below.surface]))
+    spacing_m = settings.sample_spacing_m
+    return surfaces, Shade(skyline, far_horizon, spacing_m, tops, strips, order)

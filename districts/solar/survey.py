@@ -13,7 +13,7 @@ from districts.solar.daylight import Daylight
 from districts.solar.layouts import Layouts, flat_roof_layouts, flush_layouts
 from districts.solar.runs import expand
 from districts.solar.settings import SolarSettings
-from districts.solar.surfaces import Shade
+from districts.solar.shade import Shade
 
 # Surfaces or options at a time. It never depends on the workers, so neither does any rounding.
 BATCH = 256
@@ -61,7 +61,11 @@ def survey(
         kept = (total >= settings.min_yield_kwh_kwp) & (total > 0)
         for roof in np.flatnonzero(candidates[batch] > 1):
             rivals = np.flatnonzero(kept & (owner == roof))
-            kept[rivals] = skydome.unbeaten(power[rivals], catalogue.footprint[entry[rivals]])
+            kept[rivals] = skydome.unbeaten(
+                power[rivals],
+                catalogue.footprint[entry[rivals]],
+                tolerance=settings.option_tolerance,
+            )
         return irradiation, batch[owner[kept]], entry[kept], total[kept]
 
     def in_the_open(layouts: Layouts) -> NDArray[np.float64]:
