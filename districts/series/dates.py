@@ -7,8 +7,11 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from districts.tables.numbers import as_arrow
 from districts.zones import parse_offset_min
 
 PLACEHOLDER_YEAR = 2024
@@ -24,8 +27,17 @@ _ABBREVIATIONS_MIN = {
     **{"WET": 0, "WEST": 60, "CET": 60, "CEST": 120},
     **{"MEZ": 60, "MESZ": 120, "EET": 120, "EEST": 180},
 }
-_COMPACT = r"^(\d{8})[T:_ -]?(\d\d)(\d\d)?(?:\d\d)?(?=$|[Z +-])"
-_PARTS = r"(?i)^(.*?)[\sT,_@]*(?<![\d:])(\d{1,2}(?:[:h]\d\d|\s*[ap]\.?m\b).*)$"
+# For times with no colon: 202403311400, 14.00, a bare hour, a range of hours, and the 2A:00 and
+# 2B:00 of the hour that comes twice.
+_RESPELLINGS = (
+    (r"^(\d{8})[T:_ -]?(\d\d)(?=$|[Z +-])", r"\1 \2:00"),
+    (r"^(\d{8})[T:_ -]?(\d\d)(\d\d)(?:\d\d)?(?=$|[Z +-])", r"\1 \2:\3"),
+    (r"(?<=\d )(\d\d?)\.(\d\d)(?:\.\d\d)?$", r"\1:\2"),
+    (r"^(\d{1,4}[-./]\d\d?[-./]\d{1,4})[T ](\d\d?)$", r"\1 \2:00"),
+    (r"(?<=\d )(\d\d?)\s*-\s*(\d\d?)$", r"\1:00 - \2:00"),
+    (r"(?<=\d )(\d\d?)[AB]:", r"\1:"),
+)
+_PARTS = r"(?i)^(?P<date>|.*?[^\d:])(?P<time>\d{1,2}(?:[:h]\d\d|[\s\pZ]*[ap]\.?m\b).*)$"
 _TIME = re.compile(
     r"(\d{1,2})(?:[:h](\d\d))?(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\b\.?|uhr|h\b)?(.*)", re.I
 )
@@ -44,6 +56,8 @@ class Stamps:
     """Whether each gives a start and an end, of which `wall` is the start."""
     dated: bool = True
     """False if the dates have no year."""
+    standard: bool = False
+    """Whether summer time is known to have been taken out."""
 
 
 class SwappedDatesError(ValueError):
@@ -56,15 +70,21 @@ def parse_stamps(texts: pd.Series) -> Stamps:
     counted = _parse_counts(texts)
     if counted is not None:
         return counted
-    texts = texts.str.replace(_COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}", regex=True)
-    texts = texts.str.replace(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.\d\d)?$", r"\1:\2", regex=True)
-    texts = texts.str.replace(r"^(\d{4}-\d\d-\d\d)[T ](\d\d?)$", r"\1 \2:00", regex=True)
-    parts = texts.str.extract(_PARTS)
+    odd = ~texts.astype("string[pyarrow]").str.contains(r"\D\d\d?:\d\d(?:\D|$)").to_numpy(bool)
+    if odd.any():
+        respelt = texts[odd]
+        for pattern, plain in _RESPELLINGS:
+            respelt = respelt.str.replace(pattern, plain, regex=True)
+        texts = texts.copy()
+        texts[odd] = respelt.to_numpy()
+    whole = as_arrow(texts)
+    parts = pc.extract_regex(whole, _PARTS)
     # Spreadsheets leave the time out at midnight.
-    date_codes, date_texts = pd.factorize(parts[0].where(parts[0].notna(), texts))
-    time_codes, time_texts = pd.factorize(parts[1].where(parts[1].notna(), "0:00"))
+    dates = pc.coalesce(pc.utf8_rtrim(pc.struct_field(parts, "date"), " \tT,_@"), whole)
+    date_codes, date_texts = _distinct(dates)
+    time_codes, time_texts = _distinct(pc.fill_null(pc.struct_field(parts, "time"), "0:00"))
 
-    days, dated = _parse_dates(list(date_texts))
+    days, dated = _parse_dates(date_texts)
     minutes, tails = zip(*map(_parse_time, time_texts), strict=True)
     total = days[date_codes] * 1440 + np.array(minutes)[time_codes]
     valid = np.isfinite(total)
@@ -82,6 +102,11 @@ def from_minutes(minutes: NDArray[np.float64]) -> pd.DatetimeIndex:
     valid = np.abs(minutes) < 130 * 365 * 1440
     times = np.round(np.where(valid, minutes, 0)).astype("datetime64[m]").astype("datetime64[ns]")
     return pd.DatetimeIndex(times).where(valid)
+
+
+def _distinct(texts: pa.Array) -> tuple[NDArray[np.int32], list[str]]:
+    coded = texts.dictionary_encode()
+    return coded.indices.to_numpy(), coded.dictionary.to_pylist()
 
 
 def _is_clock(offsets: NDArray[np.float64]) -> bool:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from districts import calendar
 from districts.findings import Findings, InputError, Note, Problem
+from districts.series.day_rows import unfold_days
 from districts.series.settings import SeriesFile
 from districts.series.time_columns import find_time_columns
 from districts.series.timeline import Timeline, build_timeline, count_data_rows
@@ -22,7 +23,7 @@ from districts.zones import clock_zone
 LONGEST_GAP_H = 14 * 24
 MOST_MISSING_H = calendar.HOURS // 10
 
-_MISSING_CODES = (-9999, -99999, -999999, -999.9, -9999.9)
+_MISSING_CODES = (-999, -9999, -99999, -999999, -999.9, -9999.9)
 _SHORT_GAP_H = 3
 
 
@@ -77,7 +78,7 @@ def read_columns(
     per_hour = calendar.steps_per_hour(step_min)
     table = read_table(file.file, series=True, sheet=file.sheet, decimal=file.decimal)
     findings.notes += table.notes
-    source = table.source
+    source, table = table.source, unfold_days(table)
     times = find_time_columns(table)
     table = table.head(count_data_rows(table, times, findings))
     names = choose(table, list_value_columns(table, times))
@@ -110,6 +111,10 @@ def read_columns(
         preferred_year=hours[0].year,
         dated=timeline.dated,
     )
+    outside = np.isnan(placement.minutes)
+    if quantity == "power" and outside.any():
+        kwh = np.nansum(timeline.lengths_min[outside, None] * values[outside]) / 60 * file.scale
+        findings.note("left out", source, f"{kwh:,.0f} kWh, in the rows outside the 365 days.")
     means, covered = calendar.step_means(placement.minutes, timeline.lengths_min, values)
     if per_hour > 1:
         detail = calendar.step_means(placement.minutes, timeline.lengths_min, values, step_min)
@@ -232,6 +237,11 @@ def _check_size(
     mean, usual = values.mean(), np.percentile(np.abs(values), 99)
     if quantity == "carbon" and (mean > 1.5 or 0 < mean < 0.002):
         message = f"a mean of {mean:.3g} kg/kWh is that of no grid. Check `unit`."
+    elif quantity == "carbon" and (odd := (values < 0) | (values > 2)).any():
+        message = (
+            f"has {values[odd][0]:.3g} kg/kWh around {calendar.name_hour(int(odd.argmax()))}. If "
+            "that is a code for a missing value, empty the cell."
+        )
     elif quantity == "price" and (mean > 10 or 0 < mean < 0.002):
         message = f"a mean price of {mean:.3g} per kWh is odd in most currencies. Check `unit`."
     elif quantity == "power" and np.abs(values).max() > 50 * usual > 0:

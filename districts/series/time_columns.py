@@ -15,6 +15,7 @@ from districts.series.dates import (
     from_minutes,
     parse_stamps,
 )
+from districts.series.periods import count_periods
 from districts.tables import Table, parse_numbers
 from districts.tables.header import looks_like_date
 
@@ -22,11 +23,14 @@ _PART_NAMES = {
     "year": ("year", "yr", "yyyy", "jahr", "année", "anno", "año"),
     "month": ("month", "mo", "mon", "mm", "monat", "mois", "mese", "mes"),
     "day": ("day", "dy", "dd", "tag", "jour", "giorno", "día"),
-    "hour": ("hour", "hr", "hh", "stunde", "heure", "ora", "hora", "hour ending", "he"),
+    "hour": ("hour", "hr", "hh", "stunde", "heure", "ora", "hora", "hour ending", "he", "uur"),
+    "period": ("period", "settlement period", "sp", "interval", "periodo", "ptu", "isp", "slot"),
     "minute": ("minute", "min", "mi"),
 }
 _TIME_NAME = re.compile(r"time|date|datum|zeit|stamp|epoch|unix|horodat|^ts$|^column 1$", re.I)
-_TIME_OF_DAY = re.compile(r"(1899-12-3\d |1900-01-01 )?\d{1,2}[:h]\d\d\b.*|\d{1,2} ?[ap]m", re.I)
+_TIME_OF_DAY = re.compile(
+    r"(1899-12-3\d |1900-01-01 )?\d{1,2}[:h]\d\d\b.*|\d{1,2} ?[ap]m|[0-2]?\d\s*-\s*[0-2]?\d", re.I
+)
 _END = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|fin|until)(?![a-z])|endtime|enddate", re.I)
 _START = re.compile(r"(?<![a-z])(start|begin|von|from\b|d[eé]but)", re.I)
 
@@ -51,18 +55,24 @@ def find_time_columns(table: Table) -> TimeColumns | None:
     parts = {part: found for part, names in _PART_NAMES.items() if (found := table.find(*names))}
     names = (*dates, *times, *parts.values())
     if not dates and {"month", "day", "hour"} <= set(parts):
-        stamps = _from_parts(table, parts)
-        return TimeColumns(names, " ".join(parts.values()), stamps, _marks(parts["hour"]))
+        heading = " ".join(parts.values())
+        days = _days_from_parts(table, parts)
+        if counted := _count(table, days, parts):
+            return TimeColumns(names, heading, counted, "start")
+        return TimeColumns(names, heading, _add_hours(table, days, parts), _marks(parts["hour"]))
     if not dates:
         return None
 
     # Of a start and an end, take the start. Of UTC and local time, take UTC.
     used = [min(dates, key=lambda name: (_marks(name) == "end", "utc" not in name.lower()))]
     texts = cells[used[0]].astype(object)
-    if texts.nunique() < len(texts) / 10 and (times or "hour" in parts):
-        used.append(min(times, key=lambda n: _marks(n) == "end") if times else parts["hour"])
-        texts = _join(texts, cells[used[1]].astype(object), cells.get(parts.get("minute")))
+    only_days = texts.nunique() < len(texts) / 10
     try:
+        if only_days and not times and (counted := _count(table, parse_stamps(texts), parts)):
+            return TimeColumns(names, used[0], counted, "start")
+        if only_days and (times or "hour" in parts):
+            used.append(min(times, key=lambda n: _marks(n) == "end") if times else parts["hour"])
+            texts = _join(texts, cells[used[1]].astype(object), cells.get(parts.get("minute")))
         stamps = parse_stamps(texts)
     except SwappedDatesError:
         message = (
@@ -100,22 +110,40 @@ def _marks(name: str) -> str | None:
 
 
 def _join(dates: pd.Series, times: pd.Series, minutes: pd.Series | None) -> pd.Series:
+    dates, times = dates.astype("string[pyarrow]"), times.astype("string[pyarrow]")
     dates = dates.str.replace(r"[ T]00:00(:00)?$", "", regex=True)
     written = np.maximum.accumulate(np.where(dates != "", np.arange(len(dates)), 0))
     dates = dates.where(times == "", dates.to_numpy()[written])
     # A spreadsheet holds a time of day as a time on its day zero, and 24:00 on the day after.
     times = times.str.replace(r"^1900-01-01 00:00.*", "24:00", regex=True)
     times = times.str.replace(r"^1899-12-3\d ", "", regex=True)
-    past = "00" if minutes is None else minutes.astype(object).str.zfill(2)
+    past = "00" if minutes is None else minutes.astype("string[pyarrow]").str.zfill(2)
     return dates + " " + times.where(~times.str.fullmatch(r"\d\d?"), times + ":" + past)
 
 
-def _from_parts(table: Table, parts: dict[str, str]) -> Stamps:
+def _count(table: Table, days: Stamps, parts: dict[str, str]) -> Stamps | None:
+    """Stamps from numbered periods. Hours that stop at 24 are left to be read as a clock's."""
+    name = parts.get("hour") or parts.get("period")
+    if name is None or "minute" in parts:
+        return None
+    numbers = parse_numbers(table.cells[name])
+    if "hour" in parts and not (numbers == 25).any():
+        return None
+    return count_periods(days, numbers, table.source)
+
+
+def _days_from_parts(table: Table, parts: dict[str, str]) -> Stamps:
     numbers = {part: parse_numbers(table.cells[name]) for part, name in parts.items()}
     year = numbers.get("year", np.full(len(table.cells), PLACEHOLDER_YEAR))
     written = pd.DataFrame({"year": year, "month": numbers["month"], "day": numbers["day"]})
     days = pd.to_datetime(written.where(written.abs() < 2200).fillna(0), errors="coerce")
     minutes = ((days - pd.Timestamp(0)) / pd.Timedelta(minutes=1)).to_numpy(dtype=float)
-    hours = np.where((numbers["hour"] >= 0) & (numbers["hour"] <= 24), numbers["hour"], np.nan)
-    wall = from_minutes(minutes + 60 * hours + numbers.get("minute", 0))
-    return Stamps(wall, dated="year" in parts)
+    return Stamps(from_minutes(minutes), dated="year" in parts)
+
+
+def _add_hours(table: Table, days: Stamps, parts: dict[str, str]) -> Stamps:
+    minutes = 60 * parse_numbers(table.cells[parts["hour"]])
+    if "minute" in parts:
+        minutes += parse_numbers(table.cells[parts["minute"]])
+    minutes = np.where((minutes >= 0) & (minutes <= 1440), minutes.round(), np.nan)
+    return Stamps(days.wall + pd.to_timedelta(minutes, unit="min"), dated=days.dated)

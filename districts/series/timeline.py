@@ -76,9 +76,15 @@ def build_timeline(
     lengths_min = _lengths_min(wall, source)
     marks = file.stamps or times.marks or _guess_marks(wall, lengths_min, source, findings)
     lag = pd.to_timedelta(lengths_min * _LAG[marks], unit="min")
-    if stamps.offsets_min is None:
-        empty = np.isnan(values).all(axis=1)
-        zero = ~np.nan_to_num(values).any(axis=1)
+    if stamps.standard:
+        zone = parse_zone(file.timezone) if file.timezone else local
+        offset_min = standard_offset_min(zone, wall[0].year)
+        utc = wall - lag - pd.Timedelta(minutes=offset_min)
+        message = f"its periods are counted from midnight in {zone}, with days of 23 and 25 hours."
+        findings.note("assumed", source, f"{message} Set `timezone` if that is wrong.")
+    elif stamps.offsets_min is None:
+        empty = np.asarray(np.isnan(values).all(axis=1))
+        zero = np.asarray(~np.nan_to_num(values).any(axis=1))
         clock = WallTimes(wall - lag, lag, empty, zero, rows)
         utc, offset_min = to_utc(clock, file.timezone, times.heading, local, source, findings)
     else:

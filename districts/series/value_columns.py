@@ -12,7 +12,7 @@ from districts.tables import Table
 from districts.tables.header import name_key
 
 _TELLING_NAMES = {
-    "power": r"load|demand|consum|power|verbrauch|leistung|^value|^wert",
+    "power": r"load|demand|consum|power|verbrauch|leistung|usage|value|wert|valeur|volume",
     "price": r"price|preis|prix|prezzo|precio|tarif",
     "carbon": r"carbon|co2|co₂|gwp|emission",
     "factor": r"factor|impact",
@@ -70,7 +70,7 @@ def choose_column(
 def settle_unit(
     table: Table, column: str, file: SeriesFile, quantity: Quantity, findings: Findings
 ) -> Unit:
-    """The study's unit, else the header's, else that of a unit column or the title."""
+    """The study's unit, else the header's, else that of a unit column or the text around."""
     source = table.source
     written = find_unit(column, quantity)
     if file.unit is not None:
@@ -85,11 +85,16 @@ def settle_unit(
     if written:
         return written
 
-    unit_column = table.find("unit", "units", "einheit", "unité", "uom")
-    nearby = list(table.cells[unit_column].unique()) if unit_column else table.title
+    unit_column = table.find("unit", "units", "einheit", "eenheid", "unité", "unidad", "uom")
+    if unit_column:
+        where, nearby = f"the column {unit_column!r}", list(table.cells[unit_column].unique())
+    else:
+        # A lone W may be the west of an address, or a status among the values.
+        where = "the text around them"
+        nearby = [re.sub(r"(?<!in) W\b", " ", cell) for row in table.above for cell in row]
+        nearby += [cell for cell in table.cells.iloc[0] if cell.endswith((")", "]"))]
     units = {unit for text in nearby if (unit := find_unit(text, quantity))}
     if len(units) == 1:
-        where = f"the column {unit_column!r}" if unit_column else "the title"
         unit = units.pop()
         findings.note(
             "assumed", source, f"values in {unit.text}, as {where} says. Else set `unit`."

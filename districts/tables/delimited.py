@@ -103,7 +103,7 @@ def as_commas(text: str, source: str) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     for _, cells in rows:
-        cells = [cell.strip() for cell in cells]
+        cells = list(map(str.strip, cells))
         while cells and not cells[-1]:
             cells.pop()
         if separator != ",":

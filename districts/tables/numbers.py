@@ -79,9 +79,8 @@ def is_missing(texts: Iterable[object]) -> NDArray[np.bool_]:
 
 
 def as_arrow(texts: Iterable[object]) -> pa.Array:
-    if not isinstance(texts, pd.Series):
-        texts = pd.Series(list(texts), dtype=object)
-    array = pa.array(texts.astype("string[pyarrow]"))
+    column = texts if isinstance(texts, pd.Series) else pd.Series(list(texts), dtype=object)
+    array = pa.array(column.astype("string[pyarrow]"))
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
     return pc.fill_null(array.cast(pa.large_string()), "")

@@ -30,17 +30,22 @@ class Table:
         source: The file's name, for messages.
         cells: Text without surrounding spaces, empty where there is none. The index is the row's
             number in the file. A column with no name is called `column 1`, `column 2` and so on.
-        title: The lines above the header.
+        above: The cells of the rows above the header.
         separator: What parts the cells of a text file; None for a workbook or DBF.
         decimal: The decimal mark, if the user stated it.
     """
 
     source: str
     cells: pd.DataFrame
-    title: tuple[str, ...] = ()
+    above: tuple[tuple[str, ...], ...] = ()
     separator: str | None = None
     decimal: Decimal | None = None
     notes: tuple[Note, ...] = ()
+
+    @property
+    def title(self) -> tuple[str, ...]:
+        """The lines above the header."""
+        return tuple(" ".join(filter(None, row)) for row in self.above)
 
     def find(self, *names: str) -> str | None:
         """The column with the first of these names, whatever its case, spaces and punctuation."""
@@ -136,7 +141,7 @@ def read_table(
     check_file(path)
     findings = Findings()
     rows, separator = _read_rows(path, sheet, encoding, findings)
-    rows = (row for row in rows if any(cell.strip() for cell in row[1]))
+    rows = (row for row in rows if "".join(row[1]).strip())
     sample = [(n, [cell.strip() for cell in cells]) for n, cells in islice(rows, _SAMPLE_ROWS)]
     if not sample:
         raise InputError(Problem(path.name, "is empty. Export the table again."))
@@ -152,11 +157,12 @@ def read_table(
     if not header or separator is None:
         header += [""] * (max(map(len, top[layout.header.start :])) - len(header))
     cells = _gather(chain(sample[layout.data :], rows), header, path.name)
-    title = tuple(" ".join(filter(None, row)) for row in top[: layout.header.start])
-    if title:
-        lines = f"{len(title)} row{'s' if len(title) > 1 else ''}"
-        findings.note("left out", path.name, f"{lines} above the table, from {title[0][:50]!r}.")
-    return Table(path.name, cells, title, separator, decimal, tuple(findings.notes))
+    above = tuple(map(tuple, top[: layout.header.start]))
+    if above:
+        lines = f"{len(above)} row{'s' if len(above) > 1 else ''}"
+        first = " ".join(filter(None, above[0]))[:50]
+        findings.note("left out", path.name, f"{lines} above the table, from {first!r}.")
+    return Table(path.name, cells, above, separator, decimal, tuple(findings.notes))
 
 
 def _read_rows(

@@ -82,7 +82,7 @@ def _record(
         name=name.strip(' "'),
         latitude=float(place["latitude"]),
         longitude=float(place["longitude"]),
-        altitude_m=float(place.get("altitude", place.get("elevation"))),
+        altitude_m=float(place["altitude" if "altitude" in place else "elevation"]),
         values=values.astype(float).reset_index(drop=True),
         starts=starts,
         lengths_min=np.full(len(starts), float(step_min)),
@@ -238,6 +238,6 @@ _FORMATS: dict[str, tuple[str, Reader]] = {
     "TMY3": (r'^[ "]*\d{6}.*\n[,;\t\s"]*Date \(MM/DD/YYYY\)', _read_tmy3),
     "PVGIS CSV": (r'^"?Latitude \(decimal degrees\):', _read_pvgis_csv),
     "PVGIS JSON": (r'\A\s*\{\s*"(inputs|outputs|meta)"', _read_pvgis_json),
-    "NSRDB": (r'^"?Source"?[,;\t] ?"?Location ID', _read_nsrdb),
+    "NSRDB": (r'^"?Source"?[,;\t] ?"?Location ID.*Local Time Zone', _read_nsrdb),
     "DWD TRY": (r"^\s*(RW\s+HW|RG\s+IS)\s+MM\s+DD\s+HH\s", _read_dwd_try),
 }

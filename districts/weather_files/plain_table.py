@@ -13,6 +13,7 @@ from districts.tables import Table, read_table
 from districts.tables.header import name_key
 from districts.weather_files.record import Record
 from districts.weather_files.settings import WeatherFile
+from districts.weather_files.station import with_station
 from districts.zones import parse_zone, zone_at
 
 # Matched against a name without its unit, case, spaces and punctuation.
@@ -48,6 +49,7 @@ def read_plain_table(
     table = read_table(file.file, series=True, sheet=file.sheet, decimal=file.decimal)
     findings.notes += table.notes
     columns = _find_columns(table, file)
+    file = with_station(file, table, findings)
     if file.latitude is not None and file.longitude is not None:
         site = (file.latitude, file.longitude)
     elif site is None:
@@ -73,7 +75,7 @@ def read_plain_table(
     return Record(
         file.file.stem,
         *site,
-        altitude_m=None,
+        altitude_m=file.altitude_m,
         values=pd.DataFrame(values),
         starts=timeline.starts,
         lengths_min=timeline.lengths_min,

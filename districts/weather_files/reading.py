@@ -19,7 +19,7 @@ from districts.weather_files.plain_table import read_plain_table
 from districts.weather_files.record import Record
 from districts.weather_files.repair import MOST_MISSING_H, blank_impossible, repair_year
 from districts.weather_files.settings import WeatherFile
-from districts.weather_files.sunlight import Sun, detect_offset_min
+from districts.weather_files.sunlight import Sun, beam_fits_better, detect_offset_min
 from districts.zones import parse_zone, standard_offset_min, zone_at
 
 MAX_BYTES = 200_000_000
@@ -63,10 +63,14 @@ def read_weather(
     hours.index = year_of_hours(placement.year, utc_offset_min)
 
     sun = Sun(record.latitude, record.longitude, utc_offset_min)
-    if file.sun_offset_min is None:
-        sun_offset_min += _remaining_offset_min(hours, sun, sun_offset_min, source, findings)
-    else:
-        sun_offset_min += file.sun_offset_min
+    move_min = file.sun_offset_min
+    if move_min is None:
+        move_min = _remaining_offset_min(hours, sun, sun_offset_min, source, findings)
+    if move_min and beam_fits_better(hours, sun, sun_offset_min, sun_offset_min + move_min):
+        hours["dni"] = hours["dni"].where(hours["ghi"].isna() | hours["dhi"].isna())
+        message = "its direct normal irradiance, which was worked out with the sun misplaced."
+        findings.note("left out", source, message)
+    sun_offset_min += move_min
     if abs(sun_offset_min) >= 45:
         # Whole hours are a wrong time zone, which moved the temperature too.
         whole = round(sun_offset_min / 60)

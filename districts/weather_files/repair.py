@@ -19,6 +19,7 @@ _RANGES = {
 }
 _WORDS = {"ghi": "irradiance", "temperature": "temperature", "wind": "wind speed"}
 _SHORT_GAP_H = 3
+_MANY_MISSING_H = 48
 
 
 def blank_impossible(values: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -43,10 +44,9 @@ def repair_year(
 ) -> pd.DataFrame:
     """A whole year of the five variables, or a refusal if too much is missing."""
     hours = hours.copy()
-    for name in ("dni", "dhi"):
-        # Some converters write zeros for a component that they do not have.
-        if hours[name].max() == 0 and hours["dni"].sum() + hours["dhi"].sum() == 0:
-            hours[["dni", "dhi"]] = np.nan
+    # Some converters write zeros for a component that they do not have.
+    if hours["dni"].sum() + hours["dhi"].sum() == 0:
+        hours[["dni", "dhi"]] = np.nan
     if hours["ghi"].max() == 0 and hours["dni"].sum() + hours["dhi"].sum() > 0:
         hours["ghi"] = np.nan
     lit = cosine > 0
@@ -79,7 +79,8 @@ def repair_year(
         hours[name] = np.where(missing, filled, values)
         first = name_hour(int(missing.argmax()))
         message = f"filled {missing.sum():,} missing hours of {words}, the first on {first}."
-        findings.note("repaired", source, message)
+        many = name != "wind" and missing.sum() > _MANY_MISSING_H
+        findings.note("warning" if many else "repaired", source, message)
 
     unsplit = hours["dni"].isna() | hours["dhi"].isna()
     if unsplit.any():
@@ -101,7 +102,8 @@ def _refuse_gaps(hours: pd.DataFrame, lit: NDArray[np.bool_], source: str) -> No
         missing = hours[name].isna().to_numpy()
         # A gap in the irradiance runs on through the night.
         judged = pd.Series(missing, dtype=float).where(lit | (name != "ghi"))
-        longest = max(gaps((judged.ffill() * judged.bfill() == 1).to_numpy()), key=len, default=[])
+        runs = gaps((judged.ffill() * judged.bfill() == 1).to_numpy())
+        longest = max(runs, key=len, default=range(0))
         if len(longest) > LONGEST_GAP_H or missing.sum() > MOST_MISSING_H:
             message = (
                 f"{_WORDS[name]} is missing in {missing.sum():,} hours, the longest run from "

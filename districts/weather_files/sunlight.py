@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,7 @@ def detect_offset_min(ghi_w_m2: NDArray[np.float64], sun: Sun) -> float | None:
     if not light.size or np.ptp(light) == 0:
         return None
 
+    @cache
     def fit(offset_min: float) -> float:
         return float(np.corrcoef(light, sun.cosine(offset_min)[known] ** 0.25)[0, 1])
 
@@ -60,6 +62,19 @@ def detect_offset_min(ghi_w_m2: NDArray[np.float64], sun: Sun) -> float | None:
     for reach, step in ((720, 60), (45, 15), (9, 3), (1, 1)):
         best = max(range(best - reach, best + reach + 1, step), key=fit)
     return float(best) if fit(best) > 0.9 else None
+
+
+def beam_fits_better(hours: pd.DataFrame, sun: Sun, offset_min: float, other_min: float) -> bool:
+    """Whether direct and diffuse add up to the global far better at one offset than at the other.
+
+    Many files measure global and diffuse only. Their direct normal irradiance then carries any
+    error in the time at which the file's maker placed the sun.
+    """
+    errors = [
+        (hours["dni"] * sun.cosine(minutes) + hours["dhi"] - hours["ghi"]).abs().sum()
+        for minutes in (offset_min, other_min)
+    ]
+    return bool(errors[0] < errors[1] / 2)
 
 
 def complete_components(hours: pd.DataFrame, cosine: NDArray[np.float64]) -> pd.DataFrame:

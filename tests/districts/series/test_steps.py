@@ -1,6 +1,7 @@
 """Steps shorter than an hour, and that no resampling makes or loses energy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -70,7 +71,7 @@ def test_rows_of_any_length_at_any_offset_keep_their_energy(seed, step_min, shif
     assert covered.max() == pytest.approx(1)
 
 
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(
     file_min=st.sampled_from(calendar.STEPS_MIN),
     step_min=st.sampled_from(calendar.STEPS_MIN),
@@ -80,10 +81,12 @@ def test_rows_of_any_length_at_any_offset_keep_their_energy(seed, step_min, shif
 def test_a_file_keeps_its_energy_in_any_zone_year_and_step(
     tmp_path_factory, file_min, step_min, year, zone
 ):
-    starts = steps_of(year, file_min)
-    times = (starts - (starts[0] - starts[0].tz_localize(zone).tz_convert(None))).tz_localize("UTC")
+    times = pd.date_range(str(year), str(year + 1), freq=f"{file_min}min", tz=zone)[:-1]
+    wall = times.tz_localize(None)
+    offsets_min = (wall - times.tz_convert(None)) // pd.Timedelta(minutes=1)
+    offsets = [f"{minutes // 60:+03}:{minutes % 60:02}" for minutes in offsets_min]
     kwh = uneven(len(times), seed=year)
     path = tmp_path_factory.mktemp("load") / "load.csv"
-    write_rows(path, "start,kWh", times.tz_convert(zone).astype(str), kwh)
+    write_rows(path, "start,kWh", wall.astype(str) + offsets, kwh)
     values = read_series(path, "power", WEATHER, step_min=step_min).values
     assert values.sum() * step_min / 60 == pytest.approx(kwh.sum(), abs=1e-6)

@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from districts import InputError, WeatherFile, read_weather
+from tests.districts.made_up import said, write_rows
+from tests.districts.weather_files.clear_sky import GENEVA, clear_year
+
+YEAR = clear_year()
+TIMES = YEAR.index
+HOUR = pd.Timedelta(hours=1)
+SITE = GENEVA[:2]
+COLUMNS = ["ghi_w_m2", "temperature_c"]
+
+
+def assert_is_the_year(weather):
+    np.testing.assert_allclose(weather.hours[COLUMNS], YEAR[["ghi", "temperature"]], atol=1e-6)
+    assert weather.sun_offset_min == 0
+    assert "warning" not in said(weather)
+
+
+def test_utc_stamps_and_other_units(tmp_path):
+    columns = (TIMES - HOUR).astype(str), YEAR["temperature"] + 273.15, YEAR["ghi"] * 0.36, 7.2
+    path = write_rows(tmp_path / "w.csv", "time(UTC),T2m [K],GHI (J/cm2),wind km/h", *columns)
+    weather = read_weather(path, SITE)
+    assert_is_the_year(weather)
+    np.testing.assert_allclose(weather.hours["wind_m_s"], 2)
+
+
+def test_local_time_with_summer_time_and_named_columns(tmp_path):
+    ends = (TIMES + HOUR).tz_localize("Etc/GMT-1").tz_convert("Europe/Zurich").tz_localize(None)
+    columns = ends.astype(str), YEAR["temperature"] * 1.8 + 32, YEAR["ghi"]
+    path = write_rows(tmp_path / "w.csv", "Zeit;Fühler 1;Fühler 2", *columns, separator=";")
+    with pytest.raises(InputError, match="no air temperature and no global horizontal"):
+        read_weather(path, SITE)
+    names = {"temperature": "Fühler 1", "ghi": "Fühler 2"}
+    assert_is_the_year(
+        read_weather(WeatherFile(file=path, columns=names, units={"temperature": "°F"}), SITE)
+    )
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation\nmade,1,up,46.2,6.1,1,400",
+        "latitude,longitude,elevation,utc_offset_seconds,timezone\n46.2,6.1,400,3600,Europe/Zurich\n",
+        "-BEGIN HEADER-\nLocation: Latitude  46.2   Longitude 6.1\n-END HEADER-",
+    ],
+)
+def test_the_place_is_taken_from_the_rows_above_the_table(tmp_path, above):
+    columns = TIMES.year, TIMES.month, TIMES.day, TIMES.hour, YEAR["ghi"], YEAR["temperature"]
+    path = write_rows(tmp_path / "w.csv", f"{above}\nYear,Month,Day,Hour,GHI,Tdry", *columns)
+    weather = read_weather(path)
+    assert_is_the_year(weather)
+    assert (weather.latitude, weather.longitude) == SITE
+
+
+def test_ten_minute_steps_keep_their_irradiation(tmp_path):
+    year = clear_year(step_min=10)
+    columns = year.index.astype(str), year["temperature"], year["ghi"] / 6
+    path = write_rows(tmp_path / "w.csv", "time,temperature,ghi [Wh/m2]", *columns)
+    hourly = year["ghi"].to_numpy().reshape(-1, 6).mean(axis=1)
+    np.testing.assert_allclose(read_weather(path, SITE).hours["ghi_w_m2"], hourly, atol=1e-6)
+
+
+def test_a_table_needs_a_place_and_a_wrong_unit_is_refused(tmp_path):
+    columns = TIMES.astype(str), YEAR["temperature"] + 273.15, YEAR["ghi"]
+    path = write_rows(tmp_path / "w.csv", "time,temperature,ghi", *columns)
+    with pytest.raises(InputError, match="Set the weather's `latitude` and `longitude`"):
+        read_weather(path)
+    with pytest.raises(InputError, match=r"set units\.temperature"):
+        read_weather(path, SITE)
