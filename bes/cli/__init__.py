@@ -2,7 +2,10 @@
 
 import typer
 
+from bes.cli.check import check
 from bes.cli.example import example
+from bes.cli.init import init
+from bes.cli.run import run
 from bes.cli.solar import solar
 
 app = typer.Typer(
@@ -13,7 +16,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(example)
+app.command()(init)
+app.command()(check)
 app.command()(solar)
+app.command()(run)
 
 
 @app.callback()

@@ -16,6 +16,14 @@ from districts.tables import decode_text
 
 # A Windows path between double quotes, whose backslashes TOML would read as escapes.
 _WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.\w{2,8})"')
+# What people type that TOML forbids, yet can only mean one thing. 1,250 could mean two.
+_SLIPS: tuple[tuple[str, Any], ...] = (
+    (r"[\u201c\u201d\u201e]", '"'),
+    (r"[\u00a0\u202f\u200b\ufeff]", " "),
+    (r"(?<==)\s*\u2212(?=\d)", " -"),
+    (r"(?i)(?<==)\s*(true|false)\b", lambda found: found[0].lower()),
+    (r"^([^=]*=\s*)(?!-?[1-9]\d{0,2},\d{3}\b)(-?\d+),(\d+)(?=\s*(#.*)?$)", r"\1\2.\3"),
+)
 
 
 def load_study(path: Path | str, changes: Mapping[str, Any] | None = None) -> Study:
@@ -31,7 +39,7 @@ def load_study(path: Path | str, changes: Mapping[str, Any] | None = None) -> St
     path = Path(path)
     if path.is_dir():
         path = path / "study.toml"
-    tables = apply_changes(read_toml(path), changes or {})
+    tables = apply_changes(_respell(read_toml(path)), changes or {})
     return validate_study(tables, path.parent, path.name)
 
 
@@ -43,18 +51,67 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(
         lambda quoted: re.sub(r"\\(?![uU][0-9A-Fa-f]{4})\\?", "/", quoted[0]), decode_text(path)
     )
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = f": {text.split(chr(10))[int(number[1]) - 1].strip()[:80]}" if number else ""
-        remedy = 'Write key = value, with text in straight quotes ("") and a decimal point.'
-        raise InputError(Problem(path.name, f"not valid TOML. {error}{line}. {remedy}")) from None
+    lines = text.split("\n")
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines))
+        except tomllib.TOMLDecodeError as error:
+            number = re.search(r"line (\d+)", str(error))
+            at = int(number[1]) - 1 if number else len(lines) - 1
+            if (mended := _mend(lines[at])) == lines[at]:
+                shown = f": {lines[at].strip()[:80]}" if lines[at].strip() else ""
+                remedy = 'Write key = value, with text in quotes ("") and no thousands marks.'
+                message = f"not valid TOML. {error}{shown}. {remedy}"
+                raise InputError(Problem(path.name, message)) from None
+            lines[at] = mended
+        except RecursionError:
+            raise InputError(Problem(path.name, "is nested too deeply to be a study.")) from None
 
 
-def validate_study(tables: Mapping[str, Any], folder: Path, source: str) -> Study:
+def _mend(line: str) -> str:
+    for slip, meant in _SLIPS:
+        line = re.sub(slip, meant, line)
+    return line
+
+
+def _respell(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """The tables with `[Grid]` or `"Building"` in lower case, where only the case is at fault."""
+    tables = copy.deepcopy(dict(tables))
+    while True:
+        try:
+            Study.model_validate(tables, context={"check_files": False})
+        except ValidationError as error:
+            if sum(_lower(tables, fault) for fault in error.errors()):
+                continue
+        return tables
+
+
+def _lower(tables: dict[str, Any], fault: Mapping[str, Any]) -> bool:
+    holder: Any = None
+    key: Any = None
+    value: Any = tables
+    # A location also names the branches of unions, which are no keys.
+    for part in fault["loc"]:
+        if (isinstance(value, dict) and part in value) or (
+            isinstance(value, list) and isinstance(part, int)
+        ):
+            holder, key, value = value, part, value[part]
+    if fault["type"] == "extra_forbidden" or "[key]" in fault["loc"]:
+        if key in fault["loc"][-2:] and isinstance(key, str) and key.lower() not in holder:
+            holder[key.lower()] = holder.pop(key)
+            return True
+    elif fault["type"] == "literal_error" and isinstance(value, str) and value != value.lower():
+        holder[key] = value.lower()
+        return True
+    return False
+
+
+def validate_study(
+    tables: Mapping[str, Any], folder: Path, source: str, *, check_files: bool = True
+) -> Study:
+    context = {"folder": folder, "check_files": check_files}
     try:
-        return Study.model_validate(tables, context={"folder": folder})
+        return Study.model_validate(_respell(tables), context=context)
     except ValidationError as error:
         raise InputError(*(Problem(source, text) for text in explain(error, Study))) from None
 
@@ -70,7 +127,9 @@ def parse_changes(assignments: Iterable[str]) -> dict[str, Any]:
         try:
             changes[key.strip()] = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
-            changes[key.strip()] = text.strip()
+            # 0,24 is a price, but 12,14 could be a list: only a leading zero makes it plain.
+            decimal = re.fullmatch(r"-?0,\d+", text.strip())
+            changes[key.strip()] = float(text.replace(",", ".")) if decimal else text.strip()
     findings.raise_problems()
     return changes
 

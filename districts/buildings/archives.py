@@ -43,7 +43,7 @@ def is_archive(path: Path) -> bool:
 def unpacked(
     path: Path, layer: str | None, key: str
 ) -> Iterator[tuple[Path, str | None, str | None]]:
-    """The data file in an archive, the layer still to pick in it, and its name if one of several."""
+    """The data file in an archive, the layer to pick in it, and its name if one of several."""
     with tempfile.TemporaryDirectory() as scratch:
         try:
             if path.suffix.lower() == ".gz":

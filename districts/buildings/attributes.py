@@ -3,11 +3,12 @@
 import difflib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from districts.buildings.thousands import grouped_cells
 from districts.buildings.values import UNITS, fold, is_blank, parse_measure, texts
 from districts.buildings.vocabulary import known_columns
 from districts.findings import Findings, InputError, Problem, name_some
@@ -17,7 +18,6 @@ _SUFFIXES = {
     for dimension in ("length", "area")
     for unit, factor in UNITS[dimension].items()
 }
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SHAPEFILE_NAME_LENGTH = 10
 
 
@@ -29,8 +29,12 @@ class Column:
     name: str
     cells: pd.Series
     factor: float | None = None
-    typed: bool = False
-    """Whether the file stores numbers, and not text that looks like them."""
+    table: pd.DataFrame | None = None
+    """The whole table, so that what is guessed does not depend on which buildings are read."""
+
+    @property
+    def whole(self) -> pd.Series:
+        return self.cells if self.table is None else texts(self.table[self.name])
 
 
 @dataclass
@@ -41,10 +45,12 @@ class Attributes:
     named: dict[str, str] = field(default_factory=dict)
     used: dict[str, list[str]] = field(default_factory=dict)
     """For each quantity, the columns that gave a value."""
+    rows: pd.Index | None = None
+    """The buildings to read, if not all."""
 
     @property
     def index(self) -> pd.Index:
-        return next(iter(self.tables.values())).index
+        return next(iter(self.tables.values())).index if self.rows is None else self.rows
 
     @property
     def source(self) -> str:
@@ -52,14 +58,22 @@ class Attributes:
         return list(self.tables)[-1]
 
     def only(self, index: pd.Index) -> "Attributes":
-        return Attributes({s: t.loc[index] for s, t in self.tables.items()}, self.named, self.used)
+        return replace(self, rows=index)
+
+    def everything(self) -> "Attributes":
+        return Attributes(self.tables, self.named)
+
+    def column(self, source: str, name: str, factor: float | None = None) -> Column:
+        table = self.tables[source]
+        cells = table[name] if self.rows is None else table[name].loc[self.rows]
+        return Column(source, name, texts(cells), factor, table)
 
     def called(self, name: str, setting: str | None = None) -> list[Column]:
         """The columns of this name. If a `setting` asked for it, there must be one."""
         found = []
         for source, table in self.tables.items():
             same = [c for c in table if c == name] or [c for c in table if fold(c) == fold(name)]
-            found += [_column(source, table, c, _unit_in(c)) for c in same[:1]]
+            found += [self.column(source, c, _unit_in(c)) for c in same[:1]]
         if setting and not found:
             names = [c for table in self.tables.values() for c in table]
             near = difflib.get_close_matches(name, names, n=1)
@@ -84,11 +98,10 @@ class Attributes:
                 wanted = fold(known.name)
                 for name, key in keys.items():
                     unit = _unit_in(name) if key[len(wanted) :] in _SUFFIXES else None
-                    cut = len(name) == _SHAPEFILE_NAME_LENGTH and len(key) >= 9
                     fits = key == wanted or (unit and key.startswith(wanted))
-                    if not (fits or (cut and wanted.startswith(key))):
+                    if not (fits or is_cut_from(name, known.name)):
                         continue
-                    column = _column(source, table, name, known.factor or unit)
+                    column = self.column(source, name, known.factor or unit)
                     complete = column.cells.is_unique and (column.cells != "").all()
                     if (column.cells != "").any() and (known.needs != "unique" or complete):
                         found.setdefault((source, name), column)
@@ -128,8 +141,11 @@ def _unit_in(name: str) -> float | None:
     return _SUFFIXES.get(fold(words[-1])) if len(words) > 1 else None
 
 
-def _column(source: str, table: pd.DataFrame, name: str, factor: float | None) -> Column:
-    return Column(source, name, texts(table[name]), factor, table[name].dtype.kind in "iuf")
+def is_cut_from(name: str, full_name: str) -> bool:
+    """Whether a name is what a shapefile leaves of a longer one."""
+    if len(name) != _SHAPEFILE_NAME_LENGTH:
+        return False
+    return len(key := fold(name)) >= 8 and fold(full_name).startswith(key)
 
 
 def read_numbers(
@@ -137,9 +153,10 @@ def read_numbers(
 ) -> pd.Series:
     """A column's numbers. The unit is the cell's own, else the column's, else `factor`."""
     distinct = column.cells.unique()
-    grouped = (
-        set() if column.typed or dimension not in ("area", "total") else _grouped(column, findings)
-    )
+    grouped: set[str] = set()
+    if column.table is not None and dimension in ("area", "total", "intensity"):
+        large = dimension != "intensity"
+        grouped = grouped_cells(column.table, column.name, large, column.source, findings)
     parsed = {}
     for text in distinct:
         number, own = parse_measure(
@@ -149,36 +166,6 @@ def read_numbers(
     values = column.cells.map(parsed).astype(float)
     note_unread(column, values, "numbers", findings)
     return values
-
-
-def _grouped(column: Column, findings: Findings) -> set[str]:
-    """The cells such as 1,250 whose mark groups thousands, going by the column's other cells."""
-    heads = {text: re.match(r"[\d.,]*", text)[0] for text in column.cells.unique()}  # type: ignore[index]
-    doubtful = {text for text, head in heads.items() if _AMBIGUOUS.fullmatch(head)}
-    decimal = {
-        mark[1]
-        for text, head in heads.items()
-        if text not in doubtful
-        and (mark := re.search(r"([.,])\d+$", head))
-        and head.count(mark[1]) == 1
-    }
-    grouped = set()
-    for text in sorted(doubtful):
-        mark_used = heads[text][-4]
-        # No building has under 10 m2 or 10 kWh, so one digit before the mark counts thousands.
-        if (decimal and mark_used not in decimal) or (not decimal and len(heads[text]) == 5):
-            grouped.add(text)
-        elif not decimal and mark_used == ",":
-            building = column.cells.index[column.cells == text][0]
-            findings.problem(
-                column.source,
-                f"building {building}: in {column.name}, the comma of {text} could mark decimals or "
-                "thousands. Save the numbers without a thousands separator and with a decimal point.",
-            )
-    if grouped:
-        message = f"in {column.name}, the mark in {name_some(sorted(grouped), 3)} groups thousands."
-        findings.note("assumed", column.source, message)
-    return grouped
 
 
 def note_unread(column: Column, values: pd.Series, what: str, findings: Findings) -> None:

@@ -27,9 +27,10 @@ def read_ground(stock: Stock, names: pd.Index, findings: Findings) -> pd.Series:
 
 
 def shade_casters(
-    stock: Stock, names: pd.Index, unit: str | None, files: DistrictFiles, findings: Findings
+    stock: Stock, unit: str | None, files: DistrictFiles, findings: Findings
 ) -> gpd.GeoDataFrame:
-    """These buildings as flat-topped blocks. A 3D one keeps its volume."""
+    """The buildings as flat-topped blocks. A 3D one keeps its volume."""
+    names = stock.footprints.index
     stated = read_heights(stock.attributes.only(names), unit, findings)
     roofs = planes_of_faces(stock.faces[stock.faces.index.isin(names)], stock.ground_m)
     height_m = pd.Series(
@@ -37,16 +38,25 @@ def shade_casters(
     )
     height_m = height_m.reindex(names).fillna(stated["height_m"])
     if (derived := height_m.isna() & stated["floors"].notna()).any():
-        message = f"the height of neighbours is {files.floor_height_m:g} m a floor: {name_some(names[derived])}."
+        message = (
+            f"the height of neighbours is {files.floor_height_m:g} m a floor: "
+            f"{name_some(names[derived])}."
+        )
         findings.note("assumed", stock.source, message)
     height_m = height_m.fillna(stated["floors"] * files.floor_height_m)
     if height_m.isna().any():
         listed = name_some(names[height_m.isna()])
         if files.default_height_m is None:
-            message = f"neighbours with no height and no floors cast no shade: {listed}. Set district.default_height_m to count them."
+            message = (
+                f"neighbours with no height and no floors cast no shade: {listed}. Set "
+                "district.default_height_m to count them."
+            )
             findings.note("left out", stock.source, message)
         else:
-            message = f"neighbours with no height and no floors are {files.default_height_m:g} m high: {listed}."
+            message = (
+                f"neighbours with no height and no floors are {files.default_height_m:g} m high: "
+                f"{listed}."
+            )
             findings.note("assumed", stock.source, message)
             height_m = height_m.fillna(files.default_height_m)
     columns = {
@@ -62,26 +72,30 @@ def new_neighbours(context: Stock, known: gpd.GeoSeries, findings: Findings) -> 
     footprints = context.footprints
     distance_m = footprints.distance(shapely.box(*known.total_bounds))
     if len(footprints) and distance_m.min() > _FAR_M:
-        message = f"its nearest building is {distance_m.min() / 1000:,.0f} km from the district. Check its CRS."
+        message = (
+            f"its nearest building is {distance_m.min() / 1000:,.0f} km from the district. Check "
+            "its CRS."
+        )
         findings.note("warning", context.source, message)
     footprints = footprints[distance_m < 1000 * limits.MAX_DISTANCE_KM]
     shapes, others = footprints.to_numpy().copy(), known.to_numpy()
     pairs = covered_shares(shapes, others)
-    same_id = footprints.index[pairs["shape"]] == known.index[pairs["cover"]]
-    covered = np.bincount(pairs["shape"], pairs["share"], len(shapes))
-    twice = covered > 0.5
-    twice[pairs["shape"][same_id & (pairs["share"] > 0.1)]] = True
+    twice = np.bincount(pairs["shape"], pairs["share"], len(shapes)) > 0.5
+    size = shapely.area(shapes[pairs["shape"]]) / shapely.area(others[pairs["cover"]])
+    if "id" in context.attributes.used:
+        same_id = footprints.index[pairs["shape"]] == known.index[pairs["cover"]]
+        twice[pairs["shape"][same_id & (pairs["share"] > 0.1) & (size < 2)]] = True
     # A whole block in the context may take in one of our buildings.
-    taken = (
-        pairs["share"] * shapely.area(shapes[pairs["shape"]]) / shapely.area(others[pairs["cover"]])
-    )
-    around = pairs[(taken > 0.5) & ~twice[pairs["shape"]]]
+    around = pairs[(pairs["share"] * size > 0.5) & ~twice[pairs["shape"]]]
     for shape, cover in zip(around["shape"], around["cover"], strict=True):
         shapes[shape] = shapely.orient_polygons(
             polygons_of(shapes[shape].difference(others[cover]))
         )
     if twice.any():
-        message = f"buildings that are also in the buildings file count once: {name_some(footprints.index[twice])}."
+        message = (
+            "buildings that are also in the buildings file count once: "
+            f"{name_some(footprints.index[twice])}."
+        )
         findings.note("left out", context.source, message)
     if len(around):
         listed = name_some(footprints.index[around["shape"].unique()])
@@ -102,6 +116,9 @@ def fill_ground(blocks: gpd.GeoDataFrame, source: str, findings: Findings) -> np
         ground_m[missing] = ground_m[~missing][
             shapely.STRtree(centres[~missing]).nearest(centres[missing])
         ]
-        message = f"with no ground level, at that of the nearest building: {name_some(blocks.index[missing])}."
+        message = (
+            "with no ground level, at that of the nearest building: "
+            f"{name_some(blocks.index[missing])}."
+        )
         findings.note("assumed", source, message)
     return ground_m

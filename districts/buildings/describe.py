@@ -5,6 +5,7 @@ from collections.abc import Callable
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from districts.buildings.attributes import Attributes, Column, note_unread
 from districts.buildings.context import read_ground
@@ -15,9 +16,10 @@ from districts.buildings.heights import (
     complete_floors,
     complete_heights,
     read_heights,
+    warn_of_feet,
 )
 from districts.buildings.layer import Layer
-from districts.buildings.overrides import read_overrides
+from districts.buildings.overrides import note_unread_columns, read_overrides
 from districts.buildings.planes import Plane
 from districts.buildings.roof_layers import read_angles
 from districts.buildings.roofs import (
@@ -32,56 +34,50 @@ from districts.buildings.roofs import (
     tidy_roofs,
 )
 from districts.buildings.stock import Stock
-from districts.buildings.uses import default_uses, read_uses, share_floor_area
+from districts.buildings.transformers import read_transformers
+from districts.buildings.uses import Mix, default_uses, read_uses, share_floor_area
 from districts.buildings.values import parse_year
 from districts.findings import Findings, name_some
+
+_ROOFS_MATTER_M = 150.0
+"""From further away, the shape of a roof hardly changes its shade."""
 
 
 def describe_buildings(
     stock: Stock, names: pd.Index, roof_file: Layer | None, files: DistrictFiles, findings: Findings
-) -> tuple[gpd.GeoDataFrame, pd.DataFrame, gpd.GeoDataFrame]:
-    """The `buildings`, `uses` and `roofs` of a district, for these ids."""
-    source, attributes, footprints = (
-        stock.source,
-        stock.attributes.only(names),
-        stock.footprints[names],
-    )
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame, gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """The `buildings`, `uses` and `roofs` of these ids, and the file's other buildings as blocks.
+
+    A building comes out the same whichever others are designed with it.
+    """
+    source, attributes = stock.source, stock.attributes.only(names)
+    footprints = stock.footprints[names]
+    others = stock.footprints.index.difference(names, sort=False)
     _warn_of_overlaps(footprints, source, findings)
-    mixes = default_uses(read_uses(attributes, findings), footprints.area, files, source, findings)
-    heated = pd.Series([set(mixes[name]) != {"unheated"} for name in names], names)
-    years = _read_years(attributes, heated, files.default_year, findings)
+    mixes = _mixes(stock, names, files, findings) | _mixes(stock, others, files, Findings())
+    heated = pd.Series({name: set(mix) != {"unheated"} for name, mix in mixes.items()})
+    years = _read_years(attributes, heated[names], files.default_year, findings)
     overrides = read_overrides(attributes, findings)
+    note_unread_columns(attributes, files.select.where if files.select else (), findings)
 
-    placed, loose = _stated_roofs(stock, names, roof_file, files, findings)
-    heights = read_heights(attributes, files.height_unit, findings)
-    if placed:
-        heights.loc[list(placed), "height_m"] = [
-            max(p.top_m for p in planes) for planes in placed.values()
-        ]
-    heights = complete_heights(heights, heated, files, source, findings)
-    bare = names[~names.isin([*placed, *loose])]
-    loose |= shaped_roofs(
-        stock, bare, heights["height_m"].mask(heights["to_eaves"]), files, findings
-    )
-    roofs = placed | put_on_walls(loose, heights, source, findings)
-    roofs = tidy_roofs(roofs, footprints, roof_file.source if roof_file else source, findings)
-    if len(flat := names[~names.isin(list(roofs))]):
-        findings.note(
-            "assumed", source, f"roofs are flat (district.default_roof): {name_some(flat)}."
-        )
+    heights, roofs = _raise_buildings(stock, names, others, heated, roof_file, files, findings)
+    designed = {name: roofs[name] for name in names if name in roofs}
+    designed = tidy_roofs(designed, footprints, roof_file.source if roof_file else source, findings)
+    if len(flat := names[~names.isin(list(designed))]):
+        findings.note("assumed", source, f"roofs are taken as flat: {name_some(flat)}.")
 
-    def from_roofs(measure: Callable[[list[Plane]], float]) -> pd.Series:
-        measured = pd.Series({name: measure(planes) for name, planes in roofs.items()}, dtype=float)
-        return measured.reindex(names).clip(lower=HEIGHT_RANGE_M[0]).fillna(heights["height_m"])
+    def level_m(measure: Callable[[list[Plane]], float], roofs: Roofs, ids: pd.Index) -> pd.Series:
+        levels = pd.Series([measure(roofs[n]) if n in roofs else np.nan for n in ids], ids, float)
+        return levels.clip(lower=HEIGHT_RANGE_M[0]).fillna(heights["height_m"])
 
+    walls_m, mean_m = level_m(eaves_m, designed, names), level_m(mean_height_m, designed, names)
+    floors = complete_floors(heights["floors"][names], walls_m, mean_m, files, source, findings)
     buildings = gpd.GeoDataFrame(
         {
             "geometry": footprints,
-            "height_m": from_roofs(eaves_m),
+            "height_m": walls_m,
             "ground_m": read_ground(stock, names, findings),
-            "floors": complete_floors(
-                heights["floors"], from_roofs(mean_height_m), files, source, findings
-            ),
+            "floors": floors,
             "footprint_m2": footprints.area,
         },
         crs=footprints.crs,
@@ -91,16 +87,65 @@ def describe_buildings(
     )
     buildings["use"] = uses.round(9).idxmax(axis=1).where(uses.sum(axis=1) > 0, "unheated")
     buildings["year"] = years
-    if attributes.guess("transformer"):
-        buildings["transformer"] = attributes.text("transformer")
-    return buildings.join(overrides), uses, roof_table(roofs, footprints)
+    if (transformers := read_transformers(stock, names, findings)) is not None:
+        buildings["transformer"] = transformers
+    blocks = {
+        "geometry": stock.footprints[others],
+        "height_m": level_m(mean_height_m, roofs, others),
+        "ground_m": read_ground(stock, others, findings),
+    }
+    return (
+        buildings.join(overrides),
+        uses,
+        roof_table(designed, footprints),
+        gpd.GeoDataFrame(blocks, crs=footprints.crs),
+    )
+
+
+def _mixes(
+    stock: Stock, names: pd.Index, files: DistrictFiles, findings: Findings
+) -> dict[str, Mix]:
+    if names.empty:
+        return {}
+    stated = read_uses(stock.attributes.only(names), findings)
+    return default_uses(stated, stock.footprints[names].area, files, stock.source, findings)
+
+
+def _raise_buildings(
+    stock: Stock,
+    names: pd.Index,
+    others: pd.Index,
+    heated: pd.Series,
+    roof_file: Layer | None,
+    files: DistrictFiles,
+    findings: Findings,
+) -> tuple[pd.DataFrame, Roofs]:
+    """The height of every building in the file, and the roofs that stand on them."""
+    placed, loose = _stated_roofs(stock, roof_file, files, findings)
+    heights = read_heights(stock.attributes.only(names.append(others)), files.height_unit, findings)
+    if files.height_unit is None:
+        warn_of_feet(stock, heights.drop(index=list(placed)), findings)
+    if placed:
+        tops_m = [max(plane.top_m for plane in planes) for planes in placed.values()]
+        heights.loc[list(placed), "height_m"] = tops_m
+    heights = complete_heights(heights, heated, names, stock, files, findings)
+
+    reach = shapely.box(*stock.footprints[names].total_bounds).buffer(_ROOFS_MATTER_M)
+    near = others[stock.footprints[others].intersects(reach)]
+    ridges_m = heights["height_m"].mask(heights["to_eaves"])
+    roofs = dict(placed)
+    for ids, heard in ((names, findings), (near, Findings())):
+        unraised = {name: loose[name] for name in ids if name in loose}
+        unraised |= shaped_roofs(stock, ids[~ids.isin([*placed, *loose])], ridges_m, files, heard)
+        roofs |= put_on_walls(unraised, heights, stock.source, heard)
+    return heights, roofs
 
 
 def _stated_roofs(
-    stock: Stock, names: pd.Index, roof_file: Layer | None, files: DistrictFiles, findings: Findings
+    stock: Stock, roof_file: Layer | None, files: DistrictFiles, findings: Findings
 ) -> tuple[Roofs, Roofs]:
     """Roofs at their true height, and roofs still to be put on their walls."""
-    placed = planes_of_faces(stock.faces[stock.faces.index.isin(names)], stock.ground_m)
+    placed = planes_of_faces(stock.faces, stock.ground_m)
     loose: Roofs = {}
     if roof_file is not None:
         with findings.collecting():
@@ -108,10 +153,7 @@ def _stated_roofs(
             placed |= modelled
     elif stock.planes is not None:
         loose = read_angles(*stock.planes, files.roof_azimuth, findings)
-    placed = {
-        name: planes for name, planes in placed.items() if name in names and name not in loose
-    }
-    return placed, {name: planes for name, planes in loose.items() if name in names}
+    return {name: planes for name, planes in placed.items() if name not in loose}, loose
 
 
 def _read_years(
@@ -126,7 +168,10 @@ def _read_years(
 
     years = attributes.first_value("year", attributes.find("year"), read)
     if default is not None and (missing := years.isna() & heated).any():
-        message = f"with no year, built in {default} (district.default_year): {name_some(years.index[missing])}."
+        message = (
+            f"with no year, built in {default} (district.default_year): "
+            f"{name_some(years.index[missing])}."
+        )
         findings.note("assumed", attributes.source, message)
     return years.fillna(np.nan if default is None else default)
 
@@ -141,5 +186,8 @@ def _warn_of_overlaps(footprints: gpd.GeoSeries, source: str, findings: Findings
     }
     if both:
         listed = name_some(f"{a} with {b}" for a, b in sorted(both))
-        message = f"footprints overlap, so their common area counts twice: {listed}. Remove or trim one of each."
+        message = (
+            f"footprints overlap, so their common area counts twice: {listed}. Remove or trim one "
+            "of each."
+        )
         findings.note("warning", source, message)

@@ -41,6 +41,8 @@ class Columns(Section):
     """Heated floor area."""
     ground: str | None = None
     """Elevation of the ground. Never guessed: without it, footprints stand on one level."""
+    transformer: str | None = None
+    """The transformer that the building is connected to."""
 
 
 class Select(Section):
@@ -51,7 +53,7 @@ class Select(Section):
     where: dict[str, Texts] = Field(default_factory=dict)
     """For each column, the value or values to accept."""
     within: InputPath | None = None
-    """A file of polygons. A building counts if a point in its middle lies inside one."""
+    """A file with one layer of polygons. A building counts if its middle lies inside one."""
     first: int | None = Field(None, ge=1)
     """Keep only this many, in the order of the file."""
 
@@ -69,11 +71,11 @@ class DistrictFiles(Section):
     """A table (CSV, xlsx or DBF) joined on the id. Its values replace the buildings file's."""
     roofs: InputPath | None = None
     """Roof planes: polygons with a tilt and an azimuth, or in 3D, or a 3D city model."""
-    layer: str | None = None
+    layer: Text | None = None
     """The layer of the buildings file, or the file inside its archive."""
-    context_layer: str | None = None
+    context_layer: Text | None = None
     """The layer of the context file."""
-    roofs_layer: str | None = None
+    roofs_layer: Text | None = None
     """The layer of the roofs file."""
     crs: Text | None = None
     """The CRS of the buildings file, such as "EPSG:2056", and of other files that state none."""

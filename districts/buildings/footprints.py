@@ -10,6 +10,7 @@ from districts.findings import Findings, name_some
 
 MIN_AREA_M2 = 1.0
 MIN_WIDTH_M = 0.3
+_MOST_NAMED = 50
 
 
 def polygons_of(shape: shapely.Geometry) -> shapely.Geometry:
@@ -31,12 +32,12 @@ def clean_footprints(
 
     def leave_out(faulty: np.ndarray, cause: str) -> None:
         if (faulty := faulty & keep).any():
-            findings.note("left out", source, f"{cause}: {name_some(names[faulty])}.")
+            findings.note("left out", source, f"{cause}: {name_some(names[faulty], _MOST_NAMED)}.")
             keep[faulty] = False
 
     def repaired(changed: np.ndarray, fault: str) -> None:
         if (changed := changed & keep).any():
-            findings.note("repaired", source, f"{fault}: {name_some(names[changed])}.")
+            findings.note("repaired", source, f"{fault}: {name_some(names[changed], _MOST_NAMED)}.")
 
     leave_out(shapely.is_missing(flat) | shapely.is_empty(flat), "rows with no readable geometry")
     leave_out(shapely.get_dimensions(flat) < 2, "points and lines, which are not footprints")

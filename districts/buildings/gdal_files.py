@@ -1,12 +1,8 @@
 """Files that GDAL reads: GeoPackage, shapefile, GeoJSON, OpenStreetMap and the like."""
 
-import mmap
 import re
-import shutil
-import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,26 +12,16 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from districts.buildings import limits
+from districts.buildings.gdal_opening import ready_for_gdal
 from districts.buildings.layer import Layer
 from districts.buildings.values import fold
 from districts.findings import Findings, InputError, Problem, name_some
 
-# GDAL picks its driver by content, and these make it open other files or addresses.
-_INDIRECT = re.compile(
-    rb"(?i)<OGRVRTDataSource|<VRTDataset|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg"
-    rb"|<ServiceExceptionReport|<GDAL_WM"
-)
-_CRS_LINK = re.compile(rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)')
-_LOCAL_ONLY = {
-    "GML_DOWNLOAD_SCHEMA": "NO",
-    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
-    "GML_SKIP_RESOLVE_ELEMS": "ALL",
-    "OGR_GEOJSON_DATE_AS_STRING": "YES",
-    "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
-}
 _BUILDING_WORDS = ("building", "batiment", "gebaeude", "gebaude", "pand", "footprint", "edifici")
 _OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
-_OSM_KEYS = re.compile(r"building(:.*)?|roof:.*|height|est_height|start_date|construction_date")
+_OSM_KEYS = re.compile(
+    r"building(:.*)?|roof:.*|height|est_height|start_date|construction_date|location"
+)
 
 
 def choose_layer(source: str, names: Sequence[str], wanted: str | None, key: str) -> str:
@@ -64,19 +50,16 @@ def choose_layer(source: str, names: Sequence[str], wanted: str | None, key: str
             return found[0]
     if not names:
         raise InputError(Problem(source, "holds no polygons. Give a file of building footprints."))
-    raise InputError(
-        Problem(source, f"has several layers. Set district.{key} to one of: {listed}.")
-    )
+    remedy = f"Set district.{key} to" if key.endswith("layer") else "Give a file with only"
+    raise InputError(Problem(source, f"has several layers. {remedy} one of: {listed}."))
 
 
 def read_gdal(
     path: Path, source: str, layer: str | None, key: str, encoding: str | None, findings: Findings
 ) -> Layer:
-    _refuse_indirect(path, source)
     try:
         with (
-            _local_only(),
-            _plain_path(path) as plain,
+            ready_for_gdal(path, source, encoding, findings) as plain,
             warnings.catch_warnings(record=True) as said,
         ):
             warnings.simplefilter("always")
@@ -142,8 +125,9 @@ def _read(
             raise InputError(Problem(source, f"{cause.lower()}. Make the ids unique."))
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     fids = table.index.to_numpy()
-    # Formats with no ids of their own count from 0.
-    if info["driver"] in ("GPKG", "GeoJSON", "OpenFileGDB") and len(fids) and fids[0] != 0:
+    # Features with no ids of their own are counted from 0.
+    counted = np.array_equal(fids, np.arange(len(fids)))
+    if info["driver"] in ("GPKG", "GeoJSON", "OpenFileGDB") and not counted:
         column = info["fid_column"] or ("id" if info["driver"] == "GeoJSON" else "fid")
         if column not in table:
             table[column] = fids
@@ -165,8 +149,8 @@ def _mend_encoding(frame: gpd.GeoDataFrame, source: str, findings: Findings) -> 
         findings.note(
             "assumed",
             source,
-            f"there is no .cpg file, so text is read as {encoding}: {name_some(mended.values(), 3)}."
-            " If that is misspelt, set district.encoding.",
+            f"there is no .cpg file, so text is read as {encoding}: "
+            f"{name_some(mended.values(), 3)}. If that is misspelt, set district.encoding.",
         )
         for name in columns:
             if name != "geometry":
@@ -192,47 +176,3 @@ def _osm_columns(table: pd.DataFrame) -> pd.DataFrame:
     ]
     table = table.drop(columns=["other_tags", "osm_way_id", "osm_id", "type"], errors="ignore")
     return table.join(unpacked[unpacked.columns.difference(table.columns)]).assign(**{"@id": ids})
-
-
-def _refuse_indirect(path: Path, source: str) -> None:
-    if path.is_dir():
-        return
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        head = content[:1_000_000]
-        if _INDIRECT.search(head) or path.suffix.lower() in (".vrt", ".ovf"):
-            message = "only points to other data, which is not followed. Give the data file itself."
-        elif b"{" in head[:1000] and _CRS_LINK.search(content):
-            message = 'gives its CRS as a link. Remove its "crs" member and set district.crs.'
-        elif head.lstrip().startswith(b"{") and b'"osm3s"' in head and b'"elements"' in head:
-            message = "is a raw Overpass reply. Export it as GeoJSON, or ask Overpass for XML."
-        else:
-            return
-    raise InputError(Problem(source, message))
-
-
-@contextmanager
-def _local_only() -> Iterator[None]:
-    before = {name: pyogrio.get_gdal_config_option(name) for name in _LOCAL_ONLY}
-    pyogrio.set_gdal_config_options(_LOCAL_ONLY)
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options(before)
-
-
-@contextmanager
-def _plain_path(path: Path) -> Iterator[Path]:
-    """A copy of the file where GDAL would misread its path or write beside it (GML's .gfs)."""
-    odd = re.search(r"[!;?]|^/vsi|^//", str(path))
-    if not odd and path.suffix.lower() not in (".gml", ".xml"):
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / re.sub(r"[!;?]", "_", path.name)
-        if path.is_dir():
-            shutil.copytree(path, copy)
-        for sibling in path.parent.iterdir():
-            if sibling.stem == path.stem and sibling.is_file():
-                if sibling == path or sibling.suffix.lower() not in (".xsd", ".gfs"):
-                    shutil.copyfile(sibling, copy.with_suffix(sibling.suffix))
-        yield copy

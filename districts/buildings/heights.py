@@ -1,10 +1,13 @@
 """Heights and floors: read, checked against each other, and derived where one is missing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from districts.buildings.attributes import Attributes, Column, read_numbers
 from districts.buildings.files import DistrictFiles
+from districts.buildings.stock import Stock, metres_per_z
 from districts.buildings.values import FOOT_M
 from districts.findings import Findings, InputError, Problem, name_some
 
@@ -12,6 +15,7 @@ HEIGHT_RANGE_M = (0.5, 1000.0)
 FLOORS_RANGE = (0.5, 200.0)
 PLAUSIBLE_FLOOR_HEIGHT_M = (2.0, 10.0)
 _FLOOR_HEIGHT_IN_FEET = (8.0, 16.0)
+_MOST_SLENDER = 1.6
 
 
 def _within(
@@ -26,7 +30,7 @@ def _within(
 
 
 def read_heights(attributes: Attributes, unit: str | None, findings: Findings) -> pd.DataFrame:
-    """What the files state: `height_m`, whether that is `to_eaves`, and `floors`. NaN if nothing."""
+    """What the files state: `height_m`, whether that is `to_eaves`, and `floors`; else NaN."""
     floors = attributes.first_value(
         "floors",
         attributes.find("floors"),
@@ -40,19 +44,8 @@ def read_heights(attributes: Attributes, unit: str | None, findings: Findings) -
     height_m = pd.Series(np.nan, attributes.index)
     to_eaves = pd.Series(False, attributes.index)
     for column in columns:
-        factor = FOOT_M if unit == "ft" else 1.0
-        values = read_numbers(column, findings, "length", factor)
-        if unit is None and column.factor is None:
-            per_floor = (values / floors)[(values > 0) & floors.notna()]
-            if len(per_floor) >= 3 and per_floor.between(*_FLOOR_HEIGHT_IN_FEET).mean() > 0.6:
-                values = read_numbers(column, Findings(), "length", FOOT_M)
-                attributes.used["height_unit"] = ["ft"]
-                findings.note(
-                    "assumed",
-                    column.source,
-                    f"{column.name} is in feet, since a floor takes {per_floor.median():.1f} of it. "
-                    'If not, set district.height_unit = "m".',
-                )
+        feet = unit == "ft" or (unit is None and _shows_feet(column, attributes, findings))
+        values = read_numbers(column, findings, "length", FOOT_M if feet else 1.0)
         values = _within(values, HEIGHT_RANGE_M, column, findings)
         new = height_m.isna() & values.notna()
         if new.any():
@@ -66,15 +59,64 @@ def read_heights(attributes: Attributes, unit: str | None, findings: Findings) -
     return pd.DataFrame({"height_m": height_m, "to_eaves": to_eaves, "floors": floors})
 
 
+def _shows_feet(column: Column, attributes: Attributes, findings: Findings) -> bool:
+    """Whether heights with no unit are in feet, going by the floors of the whole file."""
+    if column.factor is not None:
+        return False
+    heights = read_numbers(replace(column, cells=column.whole), Findings())
+    floors = attributes.everything().numbers("floors", Findings())
+    per_floor = (heights / floors)[(heights > 0) & (floors > 0)]
+    if len(per_floor) < 3 or per_floor.between(*_FLOOR_HEIGHT_IN_FEET).mean() <= 0.6:
+        return False
+    attributes.used["height_unit"] = ["ft"]
+    findings.note(
+        "assumed",
+        column.source,
+        f"{column.name} is in feet, since a floor takes {per_floor.median():.1f} of it. "
+        'If not, set district.height_unit = "m".',
+    )
+    return True
+
+
+def warn_of_feet(stock: Stock, stated: pd.DataFrame, findings: Findings) -> None:
+    """With no floors to check them against, heights in feet would pass for metres."""
+    attributes = stock.attributes
+    bare = [
+        column.name
+        for column in attributes.find("height") + attributes.guess("eaves_height")
+        if column.factor is None
+        and column.name in attributes.used.get("height", [])
+        and read_numbers(column, Findings()).notna().any()
+    ]
+    heights_m = stated["height_m"].dropna()
+    if not bare or heights_m.empty or stated["floors"].notna().sum() >= 3:
+        return
+    width_m = np.sqrt(stock.footprints[heights_m.index].area)
+    if stock.crs.is_projected and metres_per_z(stock.crs) < 0.5:
+        cause = "its CRS is in feet"
+    elif len(heights_m) >= 10 and (heights_m / width_m).median() > _MOST_SLENDER:
+        cause = "most buildings are then far taller than wide"
+    else:
+        return
+    message = f'{bare[0]} is read as metres, but {cause}. Set district.height_unit = "ft" or "m".'
+    findings.note("warning", stock.source, message)
+
+
 def complete_heights(
-    stated: pd.DataFrame, heated: pd.Series, files: DistrictFiles, source: str, findings: Findings
+    stated: pd.DataFrame,
+    heated: pd.Series,
+    designed: pd.Index,
+    stock: Stock,
+    files: DistrictFiles,
+    findings: Findings,
 ) -> pd.DataFrame:
     """Give every building a height. Heights from floors or a fallback are those of the walls."""
-    height_m, floors = stated["height_m"].copy(), stated["floors"]
+    source, height_m, floors = stock.source, stated["height_m"].copy(), stated["floors"]
     per_floor_m = height_m / floors
     low, high = PLAUSIBLE_FLOOR_HEIGHT_M
     # A hall or a church is one tall floor.
     absurd = heated & ((per_floor_m < low) | ((per_floor_m > high) & (floors > 1)))
+    absurd &= absurd.index.isin(designed)
     if absurd.any():
         listed = name_some(
             f"{name} ({floors[name]:g} floors in {height_m[name]:g} m)"
@@ -98,14 +140,18 @@ def complete_heights(
     if files.default_height_m is not None:
         fallbacks = [(neither, files.default_height_m, "district.default_height_m")]
     elif neither.all():
+        columns = [name for table in stock.attributes.tables.values() for name in table]
         message = (
-            "no building has a height or a floor count. Name their column in district.columns.height"
-            " or district.columns.floors, or set district.default_height_m."
+            "no building has a height or a floor count. Set district.default_height_m, or name "
+            "their column in district.columns.height or district.columns.floors. "
+            f"The columns are: {name_some(columns, 30) or 'none'}."
         )
         raise InputError(Problem(source, message))
     else:
         peers_m = height_m[heated].dropna()
         median_m = round(float((peers_m if len(peers_m) else height_m.dropna()).median()), 1)
+        if (neither & heated).any():
+            stock.attributes.used["default_height_m"] = [str(median_m)]
         setting = "; district.default_height_m sets another"
         fallbacks = [
             (neither & heated, median_m, f"the median of the others{setting}"),
@@ -121,11 +167,19 @@ def complete_heights(
 
 
 def complete_floors(
-    floors: pd.Series, height_m: pd.Series, files: DistrictFiles, source: str, findings: Findings
+    floors: pd.Series,
+    walls_m: pd.Series,
+    mean_m: pd.Series,
+    files: DistrictFiles,
+    source: str,
+    findings: Findings,
 ) -> pd.Series:
+    """Whole floors up to the mean height of the roof; under a pitched roof, half floors too."""
     if (missing := floors.isna()).any():
         listed = name_some(floors.index[missing])
         findings.note(
             "assumed", source, f"a floor for each {files.floor_height_m:g} m of height: {listed}."
         )
-    return floors.fillna(np.floor(height_m / files.floor_height_m + 0.5 + 1e-6).clip(lower=1))
+    step = np.where(mean_m - walls_m > 0.1, 0.5, 1.0)
+    derived = step * np.floor(mean_m / files.floor_height_m / step + 0.5 + 1e-6)
+    return floors.fillna(derived.clip(lower=1))

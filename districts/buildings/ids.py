@@ -31,7 +31,7 @@ def read_ids(attributes: Attributes, findings: Findings | None) -> pd.Series:
 
 def refuse_duplicates(ids: pd.Series, source: str, remedy: str) -> None:
     repeated = ids[ids.duplicated(keep=False)]
-    problems = []
+    problems: list[Problem] = []
     for name, rows in repeated.groupby(repeated, sort=False).groups.items():
         if len(problems) == _MOST_PROBLEMS:
             problems.append(

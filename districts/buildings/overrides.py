@@ -1,32 +1,44 @@
 """Archetype values that the files give for single buildings."""
 
+import difflib
+from collections.abc import Collection
+from dataclasses import replace
+
 import pandas as pd
 
 from districts.archetypes import OVERRIDES
-from districts.buildings.attributes import Attributes, Column, read_numbers
+from districts.buildings.attributes import Attributes, Column, is_cut_from, read_numbers
 from districts.buildings.values import fold
-from districts.findings import Findings
+from districts.buildings.vocabulary import known_columns
+from districts.findings import Findings, name_some
 
 _ANSWERS = dict.fromkeys(["true", "yes", "y", "ja", "oui", "wahr", "vrai", "x"], "1")
 _ANSWERS |= dict.fromkeys(["false", "no", "n", "nein", "non", "falsch", "faux"], "0")
+_DIMENSIONS = {"share": "share", "kwh": "total", "m2": "intensity"}
+
+
+def _columns(attributes: Attributes, name: str) -> list[Column]:
+    own = [replace(column, factor=None) for column in attributes.called(name)]
+    cut = [
+        attributes.column(source, short)
+        for source, table in attributes.tables.items()
+        for short in table
+        if [full for full in OVERRIDES if is_cut_from(short, full)] == [name]
+    ]
+    order = list(attributes.tables)
+    return sorted(own + cut + attributes.guess(name), key=lambda column: order.index(column.source))
 
 
 def read_overrides(attributes: Attributes, findings: Findings) -> pd.DataFrame:
     """A column for each archetype value that some building overrides."""
     overrides = pd.DataFrame(index=attributes.index)
     for name in OVERRIDES:
-        dimension = "share" if name.endswith("share") else "total" if name.endswith("kwh") else ""
 
-        def read(column: Column, dimension: str = dimension) -> pd.Series:
+        def read(column: Column, unit: str = name.rpartition("_")[2]) -> pd.Series:
             cells = column.cells.map(lambda text: _ANSWERS.get(fold(text), text))
-            return read_numbers(
-                Column(column.source, column.name, cells, column.factor, column.typed),
-                findings,
-                dimension,
-            )
+            return read_numbers(replace(column, cells=cells), findings, _DIMENSIONS.get(unit, ""))
 
-        own = [Column(c.source, c.name, c.cells, None, c.typed) for c in attributes.called(name)]
-        values = attributes.first_value(name, own + attributes.guess(name), read)
+        values = attributes.first_value(name, _columns(attributes, name), read)
         if values.notna().any():
             overrides[name] = values
     if len(overrides.columns):
@@ -35,3 +47,29 @@ def read_overrides(attributes: Attributes, findings: Findings) -> pd.DataFrame:
         )
         findings.note("assumed", attributes.source, f"archetype values are replaced: {listed}.")
     return overrides
+
+
+def note_unread_columns(attributes: Attributes, also: Collection[str], findings: Findings) -> None:
+    """Tell of columns that were meant to be read: misspelt overrides, and any in a joined table."""
+    read = [column for quantity in known_columns() for column in attributes.guess(quantity)]
+    read += [column for name in OVERRIDES for column in _columns(attributes, name)]
+    read += [c for name in (*attributes.named.values(), *also) for c in attributes.called(name)]
+    taken = {(column.source, column.name) for column in read}
+    by_key = {fold(name): name for name in OVERRIDES}
+    for source, table in attributes.tables.items():
+        unread = [
+            name
+            for name in table
+            if (source, name) not in taken and (attributes.column(source, name).cells != "").any()
+        ]
+        for name in unread:
+            key = fold(name)
+            near = [known for known in by_key if len(key) >= 8 and known.startswith(key)]
+            if near := near or difflib.get_close_matches(key, by_key, n=1, cutoff=0.85):
+                meant = " or ".join(by_key[known] for known in near)
+                message = f"the column {name} is not read. Did you mean {meant}?"
+                findings.note("warning", source, message)
+        if unread and source != attributes.source:
+            findings.note(
+                "left out", source, f"columns that are not read: {name_some(unread, 30)}."
+            )

@@ -16,6 +16,7 @@ MIN_PLANE_M2 = 2.0
 SAME_ANGLE = 3.0
 SAME_LEVEL_M = 0.3
 _GRID_M = 1e-6
+_HAIR_M = 0.002
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,15 @@ def seen_from_above(planes: list[Plane]) -> list[Plane]:
         for low, high in ((a, b), (b, a)):
             hidden = where_above(planes[high], planes[low], wins_ties=high < low)
             plans[low] = _areas(shapely.difference(plans[low], hidden, grid_size=_GRID_M))
+    cut = np.union1d(first[overlap], second[overlap])
+    plans[cut] = [without_hairs(plan) for plan in plans[cut]]
     return [replace(plane, plan=plan) for plane, plan in zip(planes, plans, strict=True)]
+
+
+def without_hairs(plan: shapely.Geometry) -> shapely.Geometry:
+    """Cuts along nearly the same line leave hairs, which would stretch a plane's height range."""
+    opened = plan.buffer(-_HAIR_M, join_style="mitre").buffer(2 * _HAIR_M, join_style="mitre")
+    return _areas(shapely.intersection(plan, opened, grid_size=_GRID_M))
 
 
 def simplify_roof(planes: list[Plane]) -> tuple[list[Plane], float]:

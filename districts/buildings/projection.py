@@ -5,13 +5,17 @@ import re
 import geopandas as gpd
 import numpy as np
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Geod, Proj
+from pyproj.aoi import AreaOfInterest
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
 from pyproj.exceptions import CRSError, ProjError
 
-from districts.findings import Findings, InputError, Problem
+from districts.findings import Findings, InputError, Problem, name_some
 
 WGS84 = CRS.from_epsg(4326)
 _SETTING = 'under [district], for example crs = "EPSG:2056"'
+_NEAR_STATION_M = 150_000
 
 
 def parse_crs(name: str) -> CRS | None:
@@ -81,6 +85,29 @@ def settle_crs(
     shapes = shapes.set_crs(crs, allow_override=True)
     _check_area_of_use(shapes, source, findings)
     return shapes
+
+
+def suggest_crs(problem: Problem, shapes: gpd.GeoSeries, station: tuple[float, float]) -> Problem:
+    """Add to a request for the CRS those that would put the shapes near the weather station."""
+    if not problem.message.endswith(f"{_SETTING}."):
+        return problem
+    latitude, longitude = station
+    x, y = np.nanmedian(shapely.bounds(shapes.to_numpy())[:, :2], axis=0)
+    place = AreaOfInterest(longitude, latitude, longitude, latitude)
+    fits = []
+    for info in query_crs_info("EPSG", PJType.PROJECTED_CRS, place):
+        try:
+            east, north = Proj(f"EPSG:{info.code}")(x, y, inverse=True)
+        except (CRSError, ProjError):
+            continue
+        distance_m = Geod(ellps="WGS84").inv(longitude, latitude, east, north)[2]
+        if distance_m < _NEAR_STATION_M:
+            fits.append((round(distance_m, -4), f"EPSG:{info.code} ({info.name})"))
+    if not fits:
+        return problem
+    listed = name_some((name for _, name in sorted(fits)), 6)
+    hint = f"These would put the buildings near the weather station: {listed}."
+    return Problem(problem.source, f"{problem.message} {hint}")
 
 
 def _check_area_of_use(shapes: gpd.GeoSeries, source: str, findings: Findings) -> None:

@@ -16,7 +16,7 @@ from districts.buildings.files import DistrictFiles
 from districts.buildings.formats import read_layer
 from districts.buildings.ids import join_table
 from districts.buildings.layer import Layer
-from districts.buildings.projection import local_crs, middle
+from districts.buildings.projection import local_crs, middle, suggest_crs
 from districts.buildings.selection import pick
 from districts.buildings.stock import Stock, read_stock
 from districts.buildings.tabular_files import read_cells
@@ -55,20 +55,23 @@ def survey_district(files: DistrictFiles) -> Survey:
 
     def read(path: Path | None, key: str) -> Layer | None:
         with findings.collecting():
-            return path and read_layer(path, getattr(files, key), key, files.encoding, findings)
+            if path is not None:
+                return read_layer(path, getattr(files, key), key, files.encoding, findings)
         return None
 
     layer = read(files.buildings, "layer")
     context_layer = read(files.context, "context_layer")
     roof_layer = read(files.roofs, "roofs_layer")
     named = files.columns.model_dump(exclude_none=True)
-    table = stock = names = described = around = weather = None
+    table = stock = names = described = neighbours = weather = None
     if files.attributes is not None:
         with findings.collecting():
             cells = read_cells(
                 files.attributes, files.encoding, [*named.values(), *OVERRIDES], findings
             )
-            table = Attributes({files.attributes.name: cells})
+            # Two files of one name, in different folders, must not take each other's place.
+            same = layer is not None and layer.source == files.attributes.name
+            table = Attributes({str(files.attributes) if same else files.attributes.name: cells})
     if layer is not None:
         with findings.collecting():
             stock = read_stock(layer, files.crs, named, None, findings)
@@ -80,22 +83,26 @@ def survey_district(files: DistrictFiles) -> Survey:
         with findings.collecting():
             _check_named_columns(stock.attributes)
             stock, names = _designed(stock, files, findings)
+    site = None
+    if stock is not None:
+        site = middle(stock.footprints if names is None else stock.footprints[names])
     if stock is not None and names is not None:
         with findings.collecting():
             described = describe_buildings(stock, names, roof_layer, files, findings)
-        with findings.collecting():
-            around = _surroundings(stock, names, context_layer, files, findings)
-    site = (
-        None
-        if stock is None
-        else middle(stock.footprints if names is None else stock.footprints[names])
-    )
+        if context_layer is not None:
+            with findings.collecting():
+                neighbours = _neighbours(stock, context_layer, files, findings)
     with findings.collecting():
         weather = read_weather(files.weather, site=site)
-    findings.raise_problems()
-    assert layer and stock and described and site and weather and around is not None
+    if layer is not None and stock is None and weather is not None:
+        station = weather.latitude, weather.longitude
+        findings.problems = [suggest_crs(p, layer.shapes, station) for p in findings.problems]
+    if layer is None or stock is None or described is None or weather is None or findings.problems:
+        raise InputError(*dict.fromkeys(findings.problems))
 
-    buildings, uses, roofs = described
+    buildings, uses, roofs, around = described
+    if neighbours is not None:
+        around = pd.concat([around, neighbours]) if len(around) else neighbours
     ground_m = fill_ground(pd.concat([buildings[list(around)], around]), stock.source, findings)
     buildings["ground_m"] = ground_m[: len(buildings)]
     context = around.assign(ground_m=ground_m[len(buildings) :]).reset_index(drop=True)
@@ -119,7 +126,7 @@ def _designed(stock: Stock, files: DistrictFiles, findings: Findings) -> tuple[S
     """The ids to design, with the projection centred on them."""
     names = stock.footprints.index
     if files.select is not None:
-        names = pick(files.select, stock.footprints, stock.attributes, files, findings)
+        names = pick(files.select, stock.footprints, stock.attributes, stock.crs, files, findings)
         stock = stock.projected(local_crs(*middle(stock.footprints[names])))
     centres = stock.footprints[names].centroid
     far = ~((centres.x**2 + centres.y**2) ** 0.5 <= 1000 * limits.MAX_DISTANCE_KM)
@@ -132,24 +139,16 @@ def _designed(stock: Stock, files: DistrictFiles, findings: Findings) -> tuple[S
     return stock, names
 
 
-def _surroundings(
-    stock: Stock, names: pd.Index, layer: Layer | None, files: DistrictFiles, findings: Findings
+def _neighbours(
+    stock: Stock, layer: Layer, files: DistrictFiles, findings: Findings
 ) -> gpd.GeoDataFrame:
-    others = stock.footprints.index.difference(names, sort=False)
-    around = shade_casters(stock, others, files.height_unit, files, findings)
-    if layer is None:
-        return around
     present = Attributes({layer.source: layer.table})
     named = {
         quantity: name for quantity, name in stock.attributes.named.items() if present.called(name)
     }
     local: CRS = stock.footprints.crs
     context = read_stock(layer, stock.crs.to_wkt(), named, local, findings)
-    known = stock.footprints[names.append(around.index)]
-    context = replace(context, footprints=new_neighbours(context, known, findings))
+    context = replace(context, footprints=new_neighbours(context, stock.footprints, findings))
     # Heights in a column of the same name come from the same source, and so in the same unit.
     alike = any(present.called(name) for name in stock.attributes.used.get("height", []))
-    more = shade_casters(
-        context, context.footprints.index, files.height_unit if alike else None, files, findings
-    )
-    return pd.concat([around, more]) if len(around) else more
+    return shade_casters(context, files.height_unit if alike else None, files, findings)

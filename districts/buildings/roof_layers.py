@@ -58,7 +58,10 @@ def read_angles(
     azimuth = azimuth.mask(tilt < FLAT_TILT, 0.0)
     for name, values, low, high in (("tilt", tilt, 0, 90), ("azimuth", azimuth, -360, 360)):
         if len(wrong := values[(values < low) | (values > high)]):
-            message = f"row {name_some(wrong.index)}: the {name} is {wrong.iloc[0]:g}. Give {low} to {high} degrees."
+            message = (
+                f"row {name_some(wrong.index)}: the {name} is {wrong.iloc[0]:g}. Give {low} to "
+                f"{high} degrees."
+            )
             raise InputError(Problem(source, message))
     if len(tilt) > 3 and 0 < tilt.max() <= np.pi / 2 and azimuth.abs().max() <= 2 * np.pi:
         findings.note(
@@ -69,7 +72,10 @@ def read_angles(
         (tilt > WALL_TILT, f"steeper than {WALL_TILT:g} degrees"),
     ):
         if faulty.any():
-            message = f"roof planes {cause}, {plans[faulty].area.sum():,.0f} m2 in plan: row {name_some(plans.index[faulty])}."
+            message = (
+                f"roof planes {cause}, {plans[faulty].area.sum():,.0f} m2 in plan: row "
+                f"{name_some(plans.index[faulty])}."
+            )
             findings.note("left out", source, message)
     usable = (tilt <= WALL_TILT) & azimuth.notna()
     pitched = usable & (tilt >= FLAT_TILT)
@@ -93,7 +99,7 @@ def _check_convention(
     table: Attributes,
     findings: Findings,
 ) -> str:
-    """Pitched planes mostly fall away from the middle of their roof. See which reading has them do so."""
+    """Find the reading in which planes fall away from the middle of their roof, as most do."""
     area_m2 = plans.area
     centres = pd.DataFrame(shapely.get_coordinates(plans.centroid.to_numpy()), plans.index)
     middles = centres.mul(area_m2, axis=0).groupby(owners).transform("sum")
@@ -125,6 +131,9 @@ def _check_convention(
         return best
     if clear or fits[current] < 0:
         hint = f'The geometry fits "{best}".' if clear else "Check the azimuths."
-        message = f'with district.roof_azimuth = "{current}", many roof planes fall towards their ridge. {hint}'
+        message = (
+            f'with district.roof_azimuth = "{current}", many roof planes fall towards their '
+            f"ridge. {hint}"
+        )
         findings.note("warning", table.source, message)
     return current

@@ -1,12 +1,13 @@
 """Gabled, hipped and lean-to roofs over a footprint. All come with slope 1 and their eaves at 0."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from districts.buildings.footprints import polygons_of
-from districts.buildings.planes import Plane, seen_from_above
+from districts.buildings.planes import Plane, seen_from_above, without_hairs
 
 _DETAIL_M = 0.5
 """A roof does not follow smaller steps in a wall."""
@@ -114,9 +115,7 @@ def _from_every_wall(part: shapely.Polygon, gables: bool) -> list[Plane]:
     rings = _outline(part)
     starts = np.concatenate(rings)
     firsts = np.cumsum([0, *map(len, rings)])
-    after = np.concatenate(
-        [np.roll(np.arange(a, b), -1) for a, b in zip(firsts, firsts[1:], strict=False)]
-    )
+    after = np.concatenate([np.roll(np.arange(a, b), -1) for a, b in pairwise(firsts)])
     before = np.argsort(after)
     edges = starts[after] - starts
     length_m = np.hypot(*edges.T)
@@ -162,4 +161,4 @@ def _fitted(planes: list[Plane], part: shapely.Polygon) -> list[Plane]:
         if scrap.area > 1e-3:
             nearest = np.argmax(shapely.area(shapely.intersection(plans, scrap.buffer(0.1))))
             plans[nearest] = polygons_of(plans[nearest].union(scrap))
-    return [replace(plane, plan=plan) for plane, plan in zip(planes, plans, strict=True)]
+    return [replace(p, plan=without_hairs(plan)) for p, plan in zip(planes, plans, strict=True)]

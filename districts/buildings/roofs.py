@@ -54,7 +54,7 @@ def eaves_m(planes: list[Plane]) -> float:
 def read_roof_file(
     layer: Layer, stock: Stock, files: DistrictFiles, findings: Findings
 ) -> tuple[Roofs, Roofs]:
-    """The roofs whose height above the ground is known, and those that only have their eaves at 0."""
+    """The roofs whose height above the ground is known, and those with their eaves at 0."""
     source, local = layer.source, stock.footprints.crs
     shapes = located(layer, stock.crs.to_wkt(), findings)
     table = Attributes({source: layer.table})
@@ -100,7 +100,9 @@ def read_roof_file(
 def shaped_roofs(
     stock: Stock, names: pd.Index, top_m: pd.Series, files: DistrictFiles, findings: Findings
 ) -> Roofs:
-    """Roofs made from footprints and shapes. `top_m` is the ridge's height, where that is stated."""
+    """Roofs made from footprints and shapes. `top_m` is the ridge's height, where stated."""
+    if names.empty:
+        return {}
     attributes = stock.attributes.only(names)
     written = attributes.text("roof_shape")
     stated = written.map(
@@ -161,7 +163,8 @@ def shaped_roofs(
     if guessed:
         message = (
             f"with no stated tilt, roofs slope at {DEFAULT_TILT['gabled']:g} degrees (lean-tos at "
-            f"{DEFAULT_TILT['skillion']:g}) and rise at most {MOST_ASSUMED_RISE_M:g} m: {name_some(guessed)}."
+            f"{DEFAULT_TILT['skillion']:g}) and rise at most {MOST_ASSUMED_RISE_M:g} m: "
+            f"{name_some(guessed)}."
         )
         findings.note("assumed", stock.source, message)
     return roofs
@@ -186,7 +189,10 @@ def put_on_walls(roofs: Roofs, heights: pd.DataFrame, source: str, findings: Fin
         )
         findings.note("assumed", source, message)
     if too_low:
-        message = f"roofs too steep for the stated height stand on walls of {LOWEST_WALL_M:g} m: {name_some(too_low)}."
+        message = (
+            f"roofs too steep for the stated height stand on walls of {LOWEST_WALL_M:g} m: "
+            f"{name_some(too_low)}."
+        )
         findings.note("warning", source, message)
     return raised
 
@@ -215,10 +221,16 @@ def tidy_roofs(roofs: Roofs, footprints: gpd.GeoSeries, source: str, findings: F
     if lost_m2:
         lost = sum(lost_m2.values())
         share = lost / (lost + sum(plane.area_m2 for planes in tidy.values() for plane in planes))
-        message = f"roof planes under {MIN_PLANE_M2:g} m2, together {lost:,.1f} m2 ({share:.2%} of the planes): {name_some(lost_m2)}."
+        message = (
+            f"roof planes under {MIN_PLANE_M2:g} m2, together {lost:,.1f} m2 ({share:.2%} of the "
+            f"planes): {name_some(lost_m2)}."
+        )
         findings.note("left out", source, message)
     if partial:
-        message = f"roof planes cover under 80 % of the footprint, and the rest takes no PV: {name_some(partial)}."
+        message = (
+            "roof planes cover under 80 % of the footprint, and the rest takes no PV: "
+            f"{name_some(partial)}."
+        )
         findings.note("warning", source, message)
     return tidy
 

@@ -1,8 +1,11 @@
 """Picking the buildings to design."""
 
+import re
+
 import geopandas as gpd
 import pandas as pd
 import shapely
+from pyproj import CRS
 
 from districts.buildings.attributes import Attributes
 from districts.buildings.files import DistrictFiles, Select
@@ -12,10 +15,15 @@ from districts.buildings.projection import settle_crs
 from districts.findings import Findings, InputError, Problem, name_some
 
 
+def _comparable(text: str) -> str:
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text.casefold())
+
+
 def pick(
     select: Select,
     shapes: gpd.GeoSeries,
     attributes: Attributes,
+    crs: CRS,
     files: DistrictFiles,
     findings: Findings,
 ) -> pd.Index:
@@ -31,9 +39,13 @@ def pick(
             raise InputError(Problem(source, message))
         picked &= shapes.index.isin(select.ids)
     for name, values in select.where.items():
-        cells = attributes.called(name, "district.select.where")[0].cells
-        held = cells.str.casefold()
-        if absent := [value for value in values if value.casefold() not in set(held)]:
+        # "transformer" also stands for whichever column holds it.
+        columns = attributes.called(name) or attributes.find(name.lower())[:1]
+        cells = pd.Series("", shapes.index, dtype=object)
+        for column in columns or attributes.called(name, "district.select.where"):
+            cells = cells.where(cells != "", column.cells)
+        held = cells.map(_comparable)
+        if absent := [value for value in values if not (held == _comparable(value)).any()]:
             message = (
                 f"no building has {name} = {name_some(absent)} (district.select.where). "
                 f"It has: {name_some(cells[cells != ''].unique(), 12)}."
@@ -41,7 +53,7 @@ def pick(
             if len(absent) == len(values):
                 raise InputError(Problem(source, message))
             findings.note("warning", source, message)
-        picked &= held.isin([value.casefold() for value in values])
+        picked &= held.isin([_comparable(value) for value in values])
     if select.within is not None:
         layer = read_layer(select.within, None, "select.within", files.encoding, findings)
         areas = layer.shapes[shapely.area(layer.shapes.to_numpy()) > 0]
@@ -49,7 +61,7 @@ def pick(
             raise InputError(
                 Problem(layer.source, "holds no polygon. Draw one around the district.")
             )
-        areas = settle_crs(areas, layer.source, files.crs, findings, insist=False)
+        areas = settle_crs(areas, layer.source, crs.to_wkt(), findings, insist=False)
         outline = polygons_of(areas.force_2d().to_crs(shapes.crs).to_numpy())
         picked &= shapes.representative_point().intersects(outline)
     if not picked.any():

@@ -82,7 +82,7 @@ def project_faces(faces: gpd.GeoSeries, local: CRS) -> gpd.GeoSeries:
 def read_stock(
     layer: Layer, crs: str | None, named: dict[str, str], local: CRS | None, findings: Findings
 ) -> Stock:
-    """Without `local`, this is the buildings file: it sets the projection, and ids must be unique."""
+    """Without `local`, this is the buildings file: it sets the projection, and ids are unique."""
     source, main = layer.source, local is None
     attributes = Attributes({source: layer.table}, named)
     own = Findings()
@@ -96,23 +96,29 @@ def read_stock(
     of_planes = layer.faces is None and has_angles(attributes) and not ids.is_unique
     areas = shapely.get_dimensions(layer.shapes.to_numpy()) == 2
     others = _other_features(layer.table) & areas
+    buried = _underground(layer.table) & areas & ~others
     if main and not of_planes:
         with own.collecting():
             remedy = "Make the ids unique, or name another column in district.columns.id."
-            refuse_duplicates(ids[areas & ~others], source, remedy)
+            refuse_duplicates(ids[areas & ~others & ~buried], source, remedy)
     if shapes is None or own.problems:
         raise InputError(*own.problems)
     if others.any():
         findings.note(
             "left out", source, f"areas that are not buildings: {name_some(ids[others])}."
         )
+    if buried.any():
+        findings.note("left out", source, f"underground buildings: {name_some(ids[buried])}.")
 
     local = local or local_crs(*middle(shapes))
     labels = "row " + ids.index.to_series().astype(str) if of_planes else ids
-    footprints = clean_footprints(shapes[~others], local, labels, source, findings)
+    footprints = clean_footprints(shapes[~others & ~buried], local, labels, source, findings)
     footprints = _without_parts(footprints, layer.table, ids, source, findings)
     if footprints.empty and main:
-        message = f"none of its {len(shapes)} rows is a footprint of 1 m2 or more. Check its CRS and layer."
+        message = (
+            f"none of its {len(shapes)} rows is a footprint of 1 m2 or more. Check its CRS and "
+            "layer."
+        )
         raise InputError(Problem(source, message))
     ids = ids[footprints.index]
     planes = None
@@ -155,6 +161,12 @@ def _other_features(table: pd.DataFrame) -> np.ndarray:
     if "type" in table and "building_type" in table:
         return texts(table["type"]).isin(_URBANOPT_OTHERS).to_numpy()
     return np.zeros(len(table), bool)
+
+
+def _underground(table: pd.DataFrame) -> np.ndarray:
+    """As OpenStreetMap and 3DBAG mark them."""
+    marks = table.columns.intersection(["location", "ondergronds_type"])
+    return table[marks].isin(["underground"]).any(axis=1).to_numpy(bool)
 
 
 def _is_part(table: pd.DataFrame) -> pd.Series:

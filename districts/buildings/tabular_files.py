@@ -24,6 +24,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".wkt")
 
 _SRID = re.compile(r"(?i)^SRID=(\d+);\s*")
 _WKT = re.compile(r"(?i)(SRID=\d+;\s*)?((MULTI)?POLYGON|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(")
+_OTHER_WKT = re.compile(r"(?i)(SRID=\d+;\s*)?(MULTI)?(POINT|LINESTRING)\s*(Z|M|ZM)?\s*\(")
 _WKB = re.compile(r"(?i)0[01][0-9a-f]{100,}")
 _GEOJSON = re.compile(r'\{.*"(Multi)?Polygon"', re.DOTALL)
 
@@ -55,9 +56,15 @@ def read_wkt_table(path: Path, source: str, encoding: str | None, findings: Find
     count, name, parse = max(hits, key=lambda hit: hit[0], default=(0, "", shapely.from_wkt))
     if not count:
         message = (
-            f"no column holds footprints as WKT, such as POLYGON ((...)). It has: {name_some(cells, 12)}."
-            " A table without geometry goes in district.attributes."
+            "no column holds footprints as WKT, such as POLYGON ((...)). It has: "
+            f"{name_some(cells, 12)}. A table with no geometry goes in district.attributes."
         )
+        for name in cells:
+            if kind := _OTHER_WKT.match(cells[name].iloc[0]):
+                message = (
+                    f"holds no polygons: its column {name} has {kind[3].lower()}s. "
+                    "Give a file of building outlines."
+                )
         raise InputError(Problem(source, message))
     written = cells[name].tolist()
     if cut := [

@@ -47,7 +47,7 @@ def _scaled(mix: Mix) -> Mix:
 
 def _speaks(column: Column) -> bool:
     """Whether a column with a vague name, such as `type`, holds uses."""
-    counts = Counter(text for text in column.cells if not is_blank(text))
+    counts = Counter(text for text in column.whole if not is_blank(text))
     known = sum(count for text, count in counts.items() if _mix(column.name, text) is not None)
     return known > 0.3 * counts.total()
 
@@ -150,7 +150,8 @@ def share_floor_area(
         buildings.index,
         list(USE_NAMES),
     )
-    if "use" not in attributes.named:
+    # A use column of the user's own has no second use to go with it.
+    if {c.name for c in attributes.find("use")} <= {c.name for c in attributes.guess("use")}:
         _add_ground_floors(shares, attributes, buildings["floors"], findings)
     heated = 1 - shares["unheated"].round(9)
     gross_m2 = buildings["footprint_m2"] * buildings["floors"]
@@ -215,8 +216,8 @@ def _stated_floor_area(
             findings.note(
                 "assumed",
                 column.source,
-                f"{column.name} is in square feet, since it is {ratios.median():.1f} times footprint"
-                ' x floors. If not, set district.floor_area_unit = "m2".',
+                f"{column.name} is in square feet, since it is {ratios.median():.1f} times "
+                'footprint x floors. If not, set district.floor_area_unit = "m2".',
             )
         if (values < 0).any():
             listed = name_some(f"{name} ({value:g})" for name, value in values[values < 0].items())

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,7 @@ def is_blank(text: str) -> bool:
     return text.lower() in _BLANK or text.lower() == "unknown"
 
 
+@lru_cache(maxsize=10_000)
 def fold(text: str) -> str:
     """Only the letters and digits, without case or accents, for comparing names."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())

@@ -1,0 +1,158 @@
+"""The text of a first study: the user's settings, and what was guessed as comments."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from bes.study.tables import FORMAT_VERSION, Study
+from districts import DistrictFiles
+from districts.buildings.files import Columns
+from districts.buildings.reading import Survey
+from districts.findings import InputError
+
+Tables = dict[str, Any]
+
+UNFINISHED = "# UNFINISHED: the files cannot be read until these problems are settled."
+_PLACEHOLDERS = {"crs": "EPSG:0000", "layer": "", "default_height_m": 9.0, "encoding": "cp1252"}
+_WIDTH = 100
+
+
+def flatten(tables: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in tables.items():
+        if isinstance(value, dict) and value:
+            yield from (((key, *inner), leaf) for inner, leaf in flatten(value))
+        else:
+            yield (key,), value
+
+
+def study_lines(
+    tables: Tables,
+    study: Study,
+    beside: Mapping[str, str],
+    survey: Survey | None,
+    error: InputError | None,
+) -> Iterator[str]:
+    if error is not None:
+        yield UNFINISHED
+        for problem in error.problems:
+            yield from _comment(f"{problem.source}: {problem.message}")
+        yield "#"
+    yield "# Paths are relative to this file. A setting behind # shows a guess or a default: to"
+    yield "# change it, remove the # and edit it. `bes check study.toml` lists all that is assumed."
+    yield f"format_version = {FORMAT_VERSION}"
+
+    district = dict(tables["district"])
+    columns = district.pop("columns", {})
+    remarks = dict.fromkeys(beside, "found beside the buildings file")
+    guesses = _guesses(study.district, survey) if survey else _to_settle(str(error))
+    yield from _table("district", district, guesses, remarks)
+    if survey or columns:
+        yield from _table("district.columns", columns, _column_guesses(survey) if survey else {})
+    defaults: dict[str, Guesses] = {
+        "grid": {
+            "buy": (study.grid.buy, "per kWh: a number, a time-of-use table or a series file"),
+            "sell": (study.grid.sell, ""),
+            "metering": (study.grid.metering, 'the buildings share their power; or "building"'),
+        },
+        "solve": {"gap": (study.solve.gap, "stop when the design is proved this near the best")},
+    }
+    for name in defaults | tables:
+        if name not in ("district", "format_version"):
+            yield from _table(name, tables.get(name, {}), defaults.get(name, {}))
+
+
+Guesses = Mapping[str, tuple[Any, str]]
+"""For each key, the value that is in force and a remark on it."""
+
+
+def _guesses(files: DistrictFiles, survey: Survey) -> Guesses:
+    crs = survey.district.source_crs
+    code = crs.to_authority()
+    guesses: dict[str, tuple[Any, str]] = {"crs": (":".join(code) if code else "", crs.name)}
+    if survey.layer is not None:
+        guesses["layer"] = survey.layer, "one of several"
+    if "height" in survey.found:
+        guesses["height_unit"] = survey.found.get("height_unit", ["m"])[0], "where none is stated"
+    if "floor_area" in survey.found:
+        unit = survey.found.get("floor_area_unit", ["m2"])[0]
+        guesses["floor_area_unit"] = unit, "where none is stated"
+    if "roof_azimuth" in survey.found:
+        guesses["roof_azimuth"] = survey.found["roof_azimuth"][0], "where it is 0, by the geometry"
+    if "default_height_m" in survey.found:
+        height_m = float(survey.found["default_height_m"][0])
+        guesses["default_height_m"] = height_m, "with no height and no floors; the others' median"
+    guesses["default_use"] = files.default_use, "for buildings with no known use"
+    guesses["default_roof"] = files.default_roof, 'with no known roof; or "gabled", "hipped"'
+    guesses["context"] = "", "optional: a file of buildings that only cast shade"
+    guesses["attributes"] = "", "optional: a table joined on the id"
+    return guesses
+
+
+def _to_settle(problems: str) -> Guesses:
+    return {
+        key: (value, "TO SET")
+        for key, value in _PLACEHOLDERS.items()
+        if re.search(rf"district\.{key}\b|\b{key} =", problems)
+    }
+
+
+def _column_guesses(survey: Survey) -> Guesses:
+    guesses = {}
+    for quantity in Columns.model_fields:
+        if names := survey.found.get(quantity):
+            guesses[quantity] = (
+                names[0],
+                f"where empty: {', '.join(names[1:])}" if names[1:] else "",
+            )
+        elif quantity not in ("ground", "transformer"):
+            guesses[quantity] = "", "no column found"
+    return guesses
+
+
+def _table(
+    name: str,
+    settings: Mapping[str, Any],
+    guesses: Guesses,
+    remarks: Mapping[str, str] | None = None,
+) -> Iterator[str]:
+    rows = [
+        (f"{'.'.join(map(_key, path))} = {_value(value)}", (remarks or {}).get(path[0], ""))
+        for path, value in flatten(settings)
+    ]
+    rows += [
+        (f"# {key} = {_value(value)}", remark)
+        for key, (value, remark) in guesses.items()
+        if key not in settings
+    ]
+    width = max((len(line) for line, remark in rows if remark and len(line) < 40), default=0)
+    yield f"\n[{name}]"
+    for line, remark in rows:
+        yield f"{line:{width}}  # {_printable(remark)}" if remark else line
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _value(key)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, Path):
+        value = value.as_posix()
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return str(value)
+
+
+def _printable(text: str) -> str:
+    """A column's name may hold a line break, which would end the comment."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(_printable(text), _WIDTH, initial_indent="#   ", subsequent_indent="#   ")
