@@ -41,16 +41,6 @@ def yearly_sky(weather, divisions=1, beam=True):
     return mean_w_m2sr * len(hours) / 1000
 
 
-def patch_geometry(divisions):
-    """Elevation, azimuth and height in degrees, and solid angle, of gendaymtx's patches."""
-    counts = np.append(np.repeat(_RINGS, divisions) * divisions, 1)
-    height = 90 / (len(counts) - 0.5)
-    bottom = np.repeat(np.arange(len(counts)), counts) * height
-    band = np.sin(np.radians(np.minimum(bottom + height, 90))) - np.sin(np.radians(bottom))
-    azimuth = np.concatenate([np.arange(count) * 360 / count for count in counts])
-    return bottom + height / 2, azimuth, height, 2 * np.pi * band / np.repeat(counts, counts)
-
-
 def write_sky(folder, radiance, divisions=4):
     """A glowing dome, tabulated finely enough to keep the edges of the patches."""
     counts = np.append(np.repeat(_RINGS, divisions) * divisions, 1)

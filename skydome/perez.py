@@ -95,7 +95,8 @@ def perez_patches(
     patches = direction(PATCHES.elevation, PATCHES.azimuth).astype(np.float32)
     cos_to_sun = np.clip(sun @ patches.T, -1, 1)
     # Outside the skies that the model was fitted to, an exponent can grow without bound.
-    gradation = 1 + a * np.exp(np.minimum(b / patches[:, 2], 20))
+    heights, ring = np.unique(patches[:, 2], return_inverse=True)
+    gradation = (1 + a * np.exp(np.minimum(b / heights, 20))).take(ring, axis=1)
     indicatrix = 1 + c * np.exp(np.minimum(d * np.arccos(cos_to_sun), 20)) + e * cos_to_sun**2
     radiance = np.maximum(gradation * indicatrix, 0)
     radiance[~radiance.any(axis=1)] = 1

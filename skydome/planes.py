@@ -28,7 +28,7 @@ from skydome.rows import Rows
 from skydome.sky import CumulativeSky, Sky
 
 # Few enough that the planes' steps stay in the processor's cache between passes.
-_PLANES_AT_ONCE = 128
+_PLANES_AT_ONCE = 256
 
 
 def irradiance(

@@ -1,12 +1,15 @@
 """One pass over all surfaces, for their yearly irradiation and their PV options."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 import skydome
 from districts.solar.daylight import Daylight
@@ -76,15 +79,11 @@ def survey(
 
     found = []
     batches = in_batches(np.maximum(candidates, 1))
-    pool = ThreadPoolExecutor(workers)
-    try:
+    with _threads(workers) as pool:
         for batch, result in zip(batches, pool.map(examine, batches), strict=True):
             found.append(result)
             if progress and len(batch):
                 progress(int(batch[-1]) + 1, len(surfaces))
-    finally:
-        # An interrupt should not wait for the rest of a city.
-        pool.shutdown(cancel_futures=True)
     irradiation, surface, entry, total = map(np.concatenate, zip(*found, strict=True))
 
     used, option = np.unique(entry, return_inverse=True)
@@ -100,3 +99,18 @@ def in_batches(sizes: NDArray) -> list[NDArray[np.intp]]:
     """Split the positions of `sizes` into runs that each add up to about `BATCH`."""
     batch = (np.cumsum(sizes) - sizes) // BATCH
     return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(batch)) + 1)
+
+
+@contextmanager
+def _threads(workers: int) -> Iterator[ThreadPoolExecutor]:
+    pool = ThreadPoolExecutor(workers)
+    # Each worker's matrix products would otherwise start a thread on every core.
+    with _native_pools().limit(limits=1, user_api="blas"):
+        try:
+            yield pool
+        finally:
+            # An interrupt should not wait for the rest of a city.
+            pool.shutdown(cancel_futures=True)
+
+
+_native_pools = cache(ThreadpoolController)
