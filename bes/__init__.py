@@ -1,1 +1,54 @@
-"""What to build in a district."""
+"""Design the energy systems of a district.
+
+The names are imported when first used, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bes.errors import AuditError as AuditError
+    from bes.errors import NoDesignError as NoDesignError
+    from bes.errors import SolverError as SolverError
+    from bes.irradiation import solar as solar
+    from bes.model.district_model import DistrictModel as DistrictModel
+    from bes.pipeline import check as check
+    from bes.pipeline import run as run
+    from bes.results.result import Result as Result
+    from bes.results.result import load_result as load_result
+    from bes.starting import init_study as init_study
+    from bes.study import Study as Study
+    from bes.study import load_study as load_study
+    from bes.technologies import Technology as Technology
+    from districts.examples import write_example as write_example
+    from districts.findings import InputError as InputError
+
+_HOMES = {
+    "AuditError": "bes.errors",
+    "DistrictModel": "bes.model.district_model",
+    "InputError": "districts.findings",
+    "NoDesignError": "bes.errors",
+    "Result": "bes.results.result",
+    "SolverError": "bes.errors",
+    "Study": "bes.study",
+    "Technology": "bes.technologies",
+    "check": "bes.pipeline",
+    "init_study": "bes.starting",
+    "load_result": "bes.results.result",
+    "load_study": "bes.study",
+    "run": "bes.pipeline",
+    "solar": "bes.irradiation",
+    "write_example": "districts.examples",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bes' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

@@ -78,16 +78,19 @@ class Grid(Section):
     """The most that the transformer can take from the district."""
 
 
-def hourly_rates(
-    grid: Grid, weather: Weather, clock: pd.DatetimeIndex, findings: Findings
+def step_rates(
+    grid: Grid, weather: Weather, clock: pd.DatetimeIndex, findings: Findings, step_min: int = 60
 ) -> dict[str, NDArray[np.float64]]:
-    """`buy`, `sell` and `carbon_kg_kwh` for each hour of the weather's year."""
+    """`buy`, `sell` and `carbon_kg_kwh` for each step of the weather's year."""
     rates = {}
     for key in ("buy", "sell", "carbon_kg_kwh"):
         rate = getattr(grid, key)
         if isinstance(rate, SeriesFile):
             with findings.collecting():
-                series = read_series(rate, "carbon" if key == "carbon_kg_kwh" else "price", weather)
+                quantity: Literal["carbon", "price"] = (
+                    "price" if key != "carbon_kg_kwh" else "carbon"
+                )
+                series = read_series(rate, quantity, weather, step_min=step_min)
                 findings.notes.extend(series.notes)
                 rates[key] = np.asarray(series.values, dtype=float)
         elif isinstance(rate, TimeOfUse):
@@ -103,7 +106,7 @@ def hourly_rates(
             first = hours[0]
             findings.problem(
                 "grid.sell",
-                f"selling pays more than buying costs in {hours.size} hours, first on "
+                f"selling pays more than buying costs in {hours.size * step_min / 60:g} hours, first on "
                 f"{clock[first]:%d %B at %H:%M} ({rates['sell'][first]:g} against "
                 f"{rates['buy'][first]:g}), so importing and exporting at once would earn money. "
                 "Lower grid.sell or raise grid.buy in those hours.",

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from bes.study import Study
-from bes.tariffs import hourly_rates
+from bes.tariffs import step_rates
 from bes.thermal import run_thermostat
 from districts import District, read_district
 from districts.archetypes import building_physics
@@ -21,18 +21,23 @@ _UNNAMED_TRANSFORMER = "district"
 
 @dataclass(frozen=True)
 class Year:
-    """All that the model needs, hour by hour. `solar` gives the PV series when asked."""
+    """All that the model needs, step by step. `solar` gives the PV series when asked."""
 
     district: District
     solar: SolarPotential
     series: xr.Dataset
     notes: tuple[Note, ...]
 
+    def option_yield(self, options: np.ndarray) -> np.ndarray:
+        """kW for each kWp of these PV options, as (option, time)."""
+        hourly = self.solar.hourly_yield(options)
+        return np.repeat(hourly, self.series.sizes["time"] // hourly.shape[1], axis=1)
+
 
 def read_year(study: Study, workers: int = 1) -> Year:
     """Read every file, and work out demands, sunlight and prices."""
     district = read_district(study.district)
-    findings = Findings(notes=list(district.notes))
+    findings, step_min = Findings(notes=list(district.notes)), study.clustering.step_minutes
     for name, technology in study.units:
         unknown = [key for key in technology.buildings if key not in district.buildings.index]
         if unknown:
@@ -42,9 +47,9 @@ def read_year(study: Study, workers: int = 1) -> Year:
                 f"The ids are {name_some(district.buildings.index)}.",
             )
     with findings.collecting():
-        demand = estimate_demand(district, study.demand)
+        demand = estimate_demand(district, study.demand, step_min=step_min)
         findings.notes.extend(demand.notes)
-        rates = hourly_rates(study.grid, district.weather, demand.clock, findings)
+        rates = step_rates(study.grid, district.weather, demand.clock, findings, step_min)
     with findings.collecting():
         solar = assess_solar(district, study.site, study.solar, workers=workers)
         findings.notes.extend(solar.notes)
@@ -60,15 +65,17 @@ def _building_series(
 ) -> xr.Dataset:
     ids, hours = list(district.buildings.index), district.weather.hours
     physics = building_physics(district)
-    outdoor_c = hours["temperature_c"].to_numpy(dtype=float)
-    gains_kw = demand.internal_gains_kw + solar.window_gains_kw(ids)
-    _, heat_kw = run_thermostat(
+    step = pd.Timedelta(minutes=study.clustering.step_minutes)
+    per_hour = pd.Timedelta(hours=1) // step
+    outdoor_c = hours["temperature_c"].to_numpy(dtype=float).repeat(per_hour)
+    gains_kw = demand.internal_gains_kw + solar.window_gains_kw(ids).repeat(per_hour, axis=1)
+    indoor_c, heat_kw = run_thermostat(
         outdoor_c,
         gains_kw[:, None, :],
         physics["heat_loss_kw_k"].to_numpy(dtype=float),
         physics["heat_capacity_kwh_k"].to_numpy(dtype=float),
         study.comfort.setpoint_c,
-        step_h=1.0,
+        step_h=1 / per_hour,
     )
     measured = ~np.isnan(demand.space_heat_kw[:, 0])
     heat_kw = np.where(measured[:, None], demand.space_heat_kw, heat_kw[:, 0]).astype(np.float32)
@@ -77,24 +84,27 @@ def _building_series(
     return xr.Dataset(
         {
             "building_transformer": ("building", transformer),
-            "ghi_w_m2": ("time", hours["ghi_w_m2"].to_numpy(dtype=float)),
+            "ghi_w_m2": ("time", hours["ghi_w_m2"].to_numpy(dtype=float).repeat(per_hour)),
             "outdoor_c": ("time", outdoor_c),
-            "working_day": ("time", np.repeat(demand.working_day, 24)),
+            "working_day": ("time", np.repeat(demand.working_day, 24 * per_hour)),
             "electricity_demand_kw": (_BY_BUILDING, demand.electricity_kw),
             "hot_water_demand_kw": (_BY_BUILDING, demand.hot_water_kw),
             "gains_kw": (_BY_BUILDING, gains_kw),
             "thermostat_heat_kw": (_BY_BUILDING, heat_kw),
+            "thermostat_indoor_c": (_BY_BUILDING, indoor_c[:, 0].astype(np.float32)),
             "heat_is_measured": ("building", measured),
             "floor_area_m2": ("building", district.buildings["floor_area_m2"].to_numpy(float)),
             "heat_loss_kw_k": ("building", physics["heat_loss_kw_k"].to_numpy(float)),
             "heat_capacity_kwh_k": ("building", physics["heat_capacity_kwh_k"].to_numpy(float)),
             "design_supply_c": ("building", physics["supply_c"].to_numpy(float)),
             "design_return_c": ("building", physics["return_c"].to_numpy(float)),
-            "step_h": 1.0,
+            "step_h": 1 / per_hour,
         },
         coords={
             "building": np.array(ids, dtype=object),
             "transformer": pd.unique(transformer),
-            "time": hours.index.tz_localize(None).values,
+            "time": pd.date_range(
+                hours.index[0].tz_localize(None), periods=len(outdoor_c), freq=step
+            ),
         },
     )

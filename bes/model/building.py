@@ -22,7 +22,7 @@ def add_rooms(model: DistrictModel, comfort: Comfort) -> None:
     inputs = model.inputs
     thermostat_kw, loss_kw_k = inputs["thermostat_heat_kw"], inputs["heat_loss_kw_k"]
     modelled = (loss_kw_k > 0) & ~inputs["heat_is_measured"]
-    heating_on = modelled & (thermostat_kw.max("step") > 0)
+    heating_on = modelled & ((thermostat_kw.max("step") > 0) | (model.boundary == "open"))
 
     given_kw = thermostat_kw.where(~heating_on, 0.0)
     heat_kw = model.add_flow(

@@ -28,6 +28,8 @@ def add_transformer(model: DistrictModel, grid: Grid) -> None:
         model.price_guess["transformer_balance"] = _guess_price(inputs) * model.step_h
     else:
         bought_kw, sold_kw = model.add_exchange(("bought_kw", "sold_kw"), FLOW_DIMS)
+        model.report("bought_kw", bought_kw)
+        model.report("sold_kw", sold_kw)
         model.require("meter_balance", bought_kw - sold_kw - net_kw == 0)
     model.charge("opex", "electricity", model.yearly(bought_kw * inputs["buy"]))
     model.charge("opex", "feed_in", model.yearly(sold_kw * -inputs["sell"]))

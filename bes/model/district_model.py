@@ -70,6 +70,8 @@ class DistrictModel:
 
     Attributes:
         inputs: The data, over `building`, `period` and `step`.
+        boundary: How a period's states begin: "cyclic" as they end, "linked" where the day
+            before left the stores, or "open" at `{state}_start`, which the caller fixes.
         electricity, gas: Balances whose shortfall comes from the grid.
         space_heat, hot_water: Balances of the two heating circuits. What is supplied to them
             directly is hot enough for any need; `supply_heat` feeds both at a temperature.
@@ -79,6 +81,7 @@ class DistrictModel:
         self.inputs = inputs
         self.economics = economics
         self.step_h = float(inputs["step_h"])
+        self.boundary = str(inputs["boundary"].item())
         self.linopy = linopy.Model(sparse=True)
         self.outputs: dict[str, Output] = {}
         self.electricity = Balance("electricity", self.outputs)
@@ -101,24 +104,71 @@ class DistrictModel:
         integer: bool = False,
     ) -> linopy.Variable:
         """Add a variable over dimensions of `inputs`. An upper bound of 0 switches it off."""
-        coords = [pd.Index(self.inputs.indexes[dim], name=dim) for dim in dims]
+        coords = [pd.Index(self.inputs[dim].values, name=dim) for dim in dims]
         return self.linopy.add_variables(lower, upper, coords=coords, name=name, integer=integer)
 
     def add_flow(self, name: str, *, lower: Bound = 0.0, upper: Bound = np.inf) -> linopy.Variable:
         """Add a variable for each building and step."""
         return self.add_variable(name, FLOW_DIMS, lower=lower, upper=upper)
 
-    def add_store(self, name: str, capacity_kwh: Expression, loss_per_hour: float) -> Expression:
-        """Add a store that ends each period as it began, and return its net inflow in kW."""
-        stored_kwh = self.add_flow(f"{name}_stored_kwh")
+    def add_store(
+        self,
+        name: str,
+        capacity_kwh: Expression,
+        loss_per_hour: float,
+        dims: tuple[str, ...] = FLOW_DIMS,
+    ) -> Expression:
+        """Add a store, and return its net inflow in kW."""
+        stored_kwh = self.add_variable(f"{name}_stored_kwh", dims)
         self.report(f"{name}_stored_kwh", stored_kwh)
-        self.require(f"{name}_capacity", stored_kwh - capacity_kwh <= 0)
         kept = (1 - loss_per_hour) ** self.step_h
-        return (stored_kwh - kept * self.previous(stored_kwh)) / self.step_h
+        if self.boundary == "cyclic":
+            before_kwh, fullest_kwh = self.previous(stored_kwh), 1 * stored_kwh
+        else:
+            start_kwh = self.add_start(stored_kwh, lower=0.0)
+            before_kwh, fullest_kwh = _after(start_kwh, stored_kwh), 1 * stored_kwh
+            if self.boundary == "linked":
+                fullest_kwh += self._link_days(name, stored_kwh, start_kwh, kept)
+        self.require(f"{name}_capacity", fullest_kwh - capacity_kwh <= 0)
+        return (stored_kwh - kept * before_kwh) / self.step_h
 
     def previous(self, state: linopy.Variable) -> Expression:
-        """A state at the end of the step before; the first step follows the period's last."""
+        """A state at the end of the step before. Call it once for each state.
+
+        The first step follows the period's last, or a start of its own if the boundary is open.
+        """
+        if self.boundary == "open":
+            return _after(self.add_start(state, lower=-np.inf), state)
         return state.roll(step=1)
+
+    def add_start(self, state: linopy.Variable, lower: float) -> linopy.Variable:
+        """A state's value before the first step of each period."""
+        dims = tuple(str(dim) for dim in state.dims if dim != "step")
+        start = self.add_variable(f"{state.name}_start", dims, lower=lower)
+        self.report(f"{state.name}_start", start)
+        return start
+
+    def _link_days(
+        self, name: str, stored_kwh: linopy.Variable, start_kwh: linopy.Variable, kept: float
+    ) -> Expression:
+        """Carry a store from each day of the year to the next (after Kotzur and others, 2018).
+
+        `stored_kwh` is the path of the emptiest day that a period stands for. Each day carries
+        some more, which only leaks. Returns what is left of the most that any of them carries.
+        """
+        owner, period = str(stored_kwh.dims[0]), self.inputs["period_of_day"]
+        carried = self.add_variable(f"{name}_carried_kwh", (owner, "day"))
+        most = self.add_variable(f"{name}_most_carried_kwh", (owner, "period"))
+        self.report(f"{name}_carried_kwh", carried)
+
+        def by_day(values: linopy.Variable) -> Expression:
+            return values.sel(period=period).to_linexpr().drop_vars("period")
+
+        left = kept ** (self.inputs["step"] + 1)
+        evening = by_day(stored_kwh.isel(step=-1, drop=True)) + float(left[-1]) * carried
+        self.require(f"{name}_overnight", by_day(start_kwh) + carried - evening.roll(day=1) == 0)
+        self.require(f"{name}_carried", carried - by_day(most) <= 0)
+        return most * left
 
     def require(self, name: str, constraint: Any, where: xr.DataArray | None = None) -> None:
         """Add a family of constraints, everywhere or only `where` it is true."""
@@ -175,3 +225,8 @@ class DistrictModel:
     def report(self, name: str, term: Term, **attrs: Any) -> None:
         """Keep a quantity in the result."""
         self.outputs[name] = Output(term, attrs)
+
+
+def _after(start: linopy.Variable, state: linopy.Variable) -> Expression:
+    first = (state.coords["step"] == 0).astype(float)
+    return start * first + state.roll(step=1) * (1 - first)

@@ -1,6 +1,6 @@
 """Reduce the year to the inputs of the model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,14 +22,17 @@ _TOLERATED_MISS = 0.005
 _ROOM_C = 20.0
 
 
-def reduce_year(year: Year, days: TypicalDays, comfort: Comfort) -> xr.Dataset:
+def reduce_year(
+    year: Year, days: TypicalDays, comfort: Comfort, link_days: bool = False
+) -> xr.Dataset:
     """The model's inputs over (period, step). Each `*_year_kwh` is the real year's total."""
     series = year.series
     step_h = float(series["step_h"])
     steps = series.sizes["time"] // DAYS
     inputs = series.drop_dims("time").assign_coords(
-        period=np.arange(len(days.day)), step=np.arange(steps)
+        period=np.arange(len(days.day)), step=np.arange(steps), day=np.arange(DAYS)
     )
+    inputs["boundary"] = "linked" if link_days else "cyclic"
     inputs["weight"] = "period", days.weight
     inputs["period_start"] = "period", series["time"].values[days.day * steps]
     inputs["period_kind"] = "period", np.array(days.kind, dtype=object)
@@ -40,10 +43,9 @@ def reduce_year(year: Year, days: TypicalDays, comfort: Comfort) -> xr.Dataset:
         inputs[key] = FLOW_DIMS, scale_to_year(series[key].values, days)
         inputs[_total_of(key)] = "building", series[key].values.sum(axis=1, dtype=float) * step_h
 
-    coldest_c = series["outdoor_c"].values.reshape(DAYS, -1).mean(axis=1).min()
-    design_c = coldest_c if comfort.design_outdoor_c is None else comfort.design_outdoor_c
-    inputs = inputs.assign(heating_curve(inputs, design_c))
-    inputs = inputs.assign(_pv_options(year, days, step_h))
+    inputs = inputs.assign(heating_curve(inputs, _design_outdoor_c(series, comfort)))
+    every = np.arange(len(year.solar.options))
+    inputs = inputs.assign(_pv_options(year, every, lambda yearly: scale_to_year(yearly, days)))
     inputs["fit_error"] = _fit_errors(series, inputs, days)
 
     def heat_kw_at(offset_k: NDArray) -> NDArray:
@@ -57,10 +59,57 @@ def reduce_year(year: Year, days: TypicalDays, comfort: Comfort) -> xr.Dataset:
     return inputs.assign(thermostat(inputs, comfort))
 
 
+def cut_year(
+    year: Year,
+    comfort: Comfort,
+    first_days: Sequence[int] = (0,),
+    length_days: int = DAYS,
+    *,
+    options: NDArray[np.intp] | None = None,
+) -> xr.Dataset:
+    """The model's inputs for stretches of the real year, unscaled. By default, all of it as one.
+
+    A stretch shorter than the year has an open boundary: it starts from a state of its own and
+    need not end in it. Past 31 December it goes on with 1 January.
+
+    Args:
+        options: The PV options to keep; by default all.
+    """
+    series = year.series
+    steps = series.sizes["time"] // DAYS
+    time = (np.array(first_days)[:, None] * steps + np.arange(length_days * steps)) % (DAYS * steps)
+    inputs = series.drop_dims("time").assign_coords(
+        period=np.arange(time.shape[0]), step=np.arange(time.shape[1])
+    )
+    inputs["boundary"] = "cyclic" if length_days == DAYS else "open"
+    inputs["weight"] = "period", np.ones(len(time))
+    inputs["period_start"] = "period", series["time"].values[time[:, 0]]
+    inputs["period_kind"] = "period", np.full(len(time), "real", dtype=object)
+    for key in _DISTRICT_SERIES:
+        inputs[key] = TIME_DIMS, series[key].values[time]
+    for key in (*_DEMANDS, "thermostat_heat_kw", "thermostat_indoor_c"):
+        inputs[key] = FLOW_DIMS, series[key].values[:, time].astype(float)
+    for key in (*_DEMANDS, "thermostat_heat_kw"):
+        inputs[_total_of(key)] = series[key].sum("time", dtype=float) * series["step_h"]
+    inputs["outdoor_offset_k"] = xr.zeros_like(inputs["floor_area_m2"] * inputs["weight"])
+    inputs = inputs.assign(heating_curve(inputs, _design_outdoor_c(series, comfort)))
+    kept = np.arange(len(year.solar.options)) if options is None else options
+    inputs = inputs.assign(_pv_options(year, kept, lambda yearly: yearly[:, time].astype(float)))
+    return inputs.assign(thermostat(inputs, comfort)) if length_days == DAYS else inputs
+
+
+def _design_outdoor_c(series: xr.Dataset, comfort: Comfort) -> float:
+    if comfort.design_outdoor_c is not None:
+        return comfort.design_outdoor_c
+    return float(series["outdoor_c"].values.reshape(DAYS, -1).mean(axis=1).min())
+
+
 def heating_curve(inputs: xr.Dataset, design_outdoor_c: float) -> dict[str, xr.DataArray]:
     """Radiator temperatures, which fall with the day's load from their design values to 20 C."""
     outdoor_c = inputs["outdoor_c"]
-    below_room_k = _ROOM_C - outdoor_c.mean("step").broadcast_like(outdoor_c)
+    steps = min(round(24 / float(inputs["step_h"])), outdoor_c.sizes["step"])
+    daily_c = outdoor_c.values.reshape(-1, steps).mean(axis=1).repeat(steps)
+    below_room_k = _ROOM_C - outdoor_c.copy(data=daily_c.reshape(outdoor_c.shape))
     load = (below_room_k / max(_ROOM_C - design_outdoor_c, 1.0)).clip(0, 1)
     return {
         key: (_ROOM_C + (inputs[f"design_{key}"] - _ROOM_C) * load).transpose(*FLOW_DIMS)
@@ -108,19 +157,20 @@ def _total_of(key: str) -> str:
     return key.replace("_kw", "_year_kwh", 1)
 
 
-def _pv_options(year: Year, days: TypicalDays, step_h: float) -> xr.Dataset:
-    options, surfaces = year.solar.options, year.solar.surfaces
+def _pv_options(
+    year: Year, kept: NDArray[np.intp], to_periods: Callable[[NDArray], NDArray]
+) -> xr.Dataset:
+    options, surfaces = year.solar.options.iloc[kept], year.solar.surfaces
     surfaces = surfaces[surfaces.index.isin(options["surface"])]
-    steps = year.series.sizes["time"] // DAYS
-    yields, totals = np.empty((len(options), len(days.day), steps)), np.empty(len(options))
-    for start in range(0, len(options), _OPTIONS_AT_ONCE):
-        rows = np.arange(start, min(start + _OPTIONS_AT_ONCE, len(options)))
-        hourly = year.solar.hourly_yield(rows)
-        yields[rows], totals[rows] = scale_to_year(hourly, days), hourly.sum(axis=1, dtype=float)
+    parts, totals = [], []
+    for rows in np.array_split(kept, len(kept) // _OPTIONS_AT_ONCE + 1):
+        yearly = year.option_yield(rows)
+        parts.append(to_periods(yearly))
+        totals.append(yearly.sum(axis=1, dtype=float) * float(year.series["step_h"]))
     return xr.Dataset(
         {
-            "option_yield_kw_kwp": (("option", *TIME_DIMS), yields),
-            "option_yield_year_kwh_kwp": ("option", totals * step_h),
+            "option_yield_kw_kwp": (("option", *TIME_DIMS), np.concatenate(parts)),
+            "option_yield_year_kwh_kwp": ("option", np.concatenate(totals)),
             "option_m2_per_kwp": ("option", options["surface_m2_per_kwp"].to_numpy(float)),
             **{f"option_{k}": ("option", options[k].to_numpy(float)) for k in ("tilt", "azimuth")},
             **{
@@ -130,7 +180,7 @@ def _pv_options(year: Year, days: TypicalDays, step_h: float) -> xr.Dataset:
             "surface_building": ("surface", surfaces["building"].to_numpy(object)),
             "surface_usable_m2": ("surface", surfaces["usable_m2"].to_numpy(float)),
         },
-        coords={"option": np.arange(len(options)), "surface": surfaces.index.to_numpy(object)},
+        coords={"option": kept, "surface": surfaces.index.to_numpy(object)},
     )
 
 

@@ -1,7 +1,7 @@
 """Choose the days that stand for the year."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,12 @@ _WORKING_DAY_WEIGHT = 0.25
 class Clustering(Section):
     """How the year is reduced."""
 
-    days: int = Field(10, ge=1, le=DAYS - 3)
-    """Number of typical days."""
+    days: Annotated[int, Field(ge=1, le=DAYS - 3)] | Literal["all"] = 10
+    """Number of typical days, or "all" to size on every step of the year."""
+    step_minutes: Literal[60, 30, 20, 15, 10] = 60
+    """Meters and prices keep their detail down to this step. Weather is level within an hour."""
+    link_days: bool = False
+    """Carry tanks and batteries through the year's sequence of typical days."""
     extremes: tuple[Extreme, ...] = ("coldest", "sunniest")
     """Days that are kept as they are, beside the typical ones."""
     backend: Literal["pam", "scikit-learn-extra"] = "pam"
@@ -65,7 +69,7 @@ def choose_days(year: xr.Dataset, clustering: Clustering) -> TypicalDays:
     features = _features(year)[rest]
     distances = cdist(features, features)
     medoids = (pam if clustering.backend == "pam" else scikit_learn_extra)(
-        distances, clustering.days
+        distances, int(clustering.days)
     )
 
     period_of_day = np.empty(DAYS, dtype=np.intp)

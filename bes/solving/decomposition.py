@@ -52,10 +52,14 @@ class Decomposition:
         master.set_limits(blocks.limited(program, target.limits))
         master.set_costs(goal, penalty)
         if start is not None:
-            master.add((b, Column.of(k, start.x[k.columns])) for b, k in enumerate(blocks.buildings))
+            master.add(
+                (b, Column.of(k, start.x[k.columns])) for b, k in enumerate(blocks.buildings)
+            )
 
         constant = program.constants[target.objective]
-        search = Search(blocks, master, self._pricers, target, goal, penalty, constant, clock, listener)
+        search = Search(
+            blocks, master, self._pricers, target, goal, penalty, constant, clock, listener
+        )
         if start is not None:
             search.start_from(start, program.value(target.objective, start.x))
         known = proof_of(first, master.district_term(guess)) if first else None

@@ -105,7 +105,9 @@ class Generator:
         for building in range(len(self._blocks.buildings)):
             values = self._by_pattern(building, self._master.allowed(building), duals)
             first, *others = sorted(values, key=values.__getitem__)
-            close = [p for p in others[:1] if values[p] - values[first] < _CLOSE * abs(values[first])]
+            close = [
+                p for p in others[:1] if values[p] - values[first] < _CLOSE * abs(values[first])
+            ]
             chosen.append(tuple(dict.fromkeys([first, *close, *mix.patterns(building)])))
         return chosen
 
@@ -122,7 +124,10 @@ class Generator:
 
     def _least(self, duals: Array, found: list[list[Column]]) -> Array:
         return np.array(
-            [min(self._values(b, columns, duals), default=np.inf) for b, columns in enumerate(found)]
+            [
+                min(self._values(b, columns, duals), default=np.inf)
+                for b, columns in enumerate(found)
+            ]
         )
 
     def _new(self, building: int, columns: list[Column], duals: Array) -> list[Column]:

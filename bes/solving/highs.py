@@ -1,5 +1,8 @@
 """HiGHS, with its silent failures turned into errors."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
 
@@ -61,3 +64,15 @@ def solve_lp(highs: highspy.Highs) -> bool:
 
 def values(highs: highspy.Highs) -> Array:
     return np.array(highs.getSolution().col_value)
+
+
+def run_interruptibly(highs: highspy.Highs) -> None:
+    """Run a long solve on a thread of its own, so that Ctrl-C is heard."""
+    stopping = threading.Event()
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(lambda event: event.interrupt(stopping.is_set()))
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(highs.run).result()
+        finally:
+            stopping.set()

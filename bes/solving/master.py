@@ -115,7 +115,9 @@ class Master:
         for building, column in entries:
             change = column.activity - self._reference[building]
             kept = np.abs(change) > _USED
-            rows.append(np.append(self._blocks.buildings[building].rows[kept], self._rows + building))
+            rows.append(
+                np.append(self._blocks.buildings[building].rows[kept], self._rows + building)
+            )
             values.append(np.append(change[kept], 1.0))
             self.columns[building].append(column)
         starts = np.cumsum([0, *map(len, rows)]).astype(np.int32)
@@ -190,7 +192,9 @@ class Master:
         reduced = district.matrix.T @ prices
         at = np.where(reduced > 0, lower, upper)
         endless = np.isinf(at)
-        if (np.abs(reduced) > 1e-6 + 1e-8 * (abs(district.matrix).T @ np.abs(prices)))[endless].any():
+        if (np.abs(reduced) > 1e-6 + 1e-8 * (abs(district.matrix).T @ np.abs(prices)))[
+            endless
+        ].any():
             return -math.inf
         priced = duals != 0
         side = np.where(duals > 0, district.row_lower, district.row_upper)
@@ -208,7 +212,9 @@ class Master:
             kept.update({column.pattern: column for column in worst_first}.values())
         basic = set(self._solver.getBasicVariables()[1] - self._first_mix)
         self._idle[old] = 0
-        self._delete(np.array([i for i in old if self._entries[i][1] not in kept and i not in basic]))
+        self._delete(
+            np.array([i for i in old if self._entries[i][1] not in kept and i not in basic])
+        )
 
     def _delete(self, entries: Indices) -> None:
         if not len(entries):
@@ -232,7 +238,9 @@ class Master:
         box = self._choices.get(DISTRICT, boxes.everything(len(self.binaries)))
         lower, upper = boxes.bounds(box)
         own = self.binaries
-        return np.maximum(lower, self.district.lower[own]), np.minimum(upper, self.district.upper[own])
+        return np.maximum(lower, self.district.lower[own]), np.minimum(
+            upper, self.district.upper[own]
+        )
 
 
 def _range(count: int) -> np.ndarray:

@@ -101,9 +101,7 @@ def extract(model: DistrictModel) -> Program:
             guess = model.price_guess[name].broadcast_like(row_labels).transpose(*row_labels.dims)
             price_guess[row_of[rows]] = guess.values[row_labels.values >= 0]
 
-    accounts = [
-        _account_row(model.account_terms(name), column_of, len(labels)) for name in names
-    ]
+    accounts = [_account_row(model.account_terms(name), column_of, len(labels)) for name in names]
     matrix = sparse.vstack([matrices.A, sparse.csr_array([row for row, _ in accounts])], "csr")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()

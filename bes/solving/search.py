@@ -205,7 +205,10 @@ class Search:
         """Whether even the least shortfall, at any cost, is proved to be above zero."""
         master, nothing = self._master, np.zeros(len(self._goal))
         master.set_costs(nothing, self._penalty / self._penalty.max())
-        generator, cover = Generator(self._blocks, master, self._pricers, nothing, self._clock), node.cover
+        generator, cover = (
+            Generator(self._blocks, master, self._pricers, nothing, self._clock),
+            node.cover,
+        )
         for _ in range(_MOST_PROOFS):
             if generator.improve(0.2).feasible:
                 break
@@ -224,7 +227,9 @@ class Search:
                 stakes = (self._master.district.matrix.T @ weights)[self._master.binaries]
             else:
                 block = self._blocks.buildings[owner]
-                chosen = sum((boxes.bounds(p)[0] * share for p, share in patterns.items()), np.zeros(1))
+                chosen = sum(
+                    (boxes.bounds(p)[0] * share for p, share in patterns.items()), np.zeros(1)
+                )
                 stakes = (block.shared.T @ weights[block.rows])[block.binaries]
             doubt = np.minimum(chosen, 1 - chosen).clip(min=0) * (1 + np.abs(stakes))
             candidates.append((doubt.max(), owner, int(doubt.argmax()), len(chosen)))

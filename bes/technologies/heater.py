@@ -4,7 +4,7 @@ import xarray as xr
 from pydantic import Field
 
 from bes.model.district_model import Balance, DistrictModel
-from bes.technologies.loads import space_peak_kw, water_peak_kw
+from bes.technologies.loads import busiest_day_kwh, preheating_kw, space_peak_kw, water_peak_kw
 from bes.technologies.technology import Technology
 
 
@@ -26,11 +26,15 @@ class SpaceHeater(_Heater):
     """Sized in kW of heat. It heats the radiator circuit, alone or after a heat pump."""
 
     def add_to(self, model: DistrictModel, name: str) -> None:
-        self._add_to_circuit(model, name, model.space_heat, space_peak_kw(model))
+        self._add_to_circuit(
+            model, name, model.space_heat, space_peak_kw(model) + preheating_kw(model)
+        )
 
 
 class WaterHeater(_Heater):
     """Sized in kW of heat. It heats tap water, alone or after a heat pump."""
 
     def add_to(self, model: DistrictModel, name: str) -> None:
-        self._add_to_circuit(model, name, model.hot_water, water_peak_kw(model))
+        # Enough to fill a day's tank over the hours of noon.
+        filling_kw = busiest_day_kwh(model, model.inputs["hot_water_demand_kw"]) / 4
+        self._add_to_circuit(model, name, model.hot_water, water_peak_kw(model) + filling_kw)

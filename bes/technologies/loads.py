@@ -6,6 +6,7 @@ from bes.model.district_model import TIME_DIMS, DistrictModel
 
 # Room to run ahead of the load, into a tank or the building's mass.
 _HEADROOM = 1.25
+_PREHEATING_K_H = 0.75
 
 
 def space_peak_kw(model: DistrictModel) -> xr.DataArray:
@@ -14,6 +15,13 @@ def space_peak_kw(model: DistrictModel) -> xr.DataArray:
 
 def water_peak_kw(model: DistrictModel) -> xr.DataArray:
     return _HEADROOM * model.inputs["hot_water_demand_kw"].max(TIME_DIMS)
+
+
+def preheating_kw(model: DistrictModel) -> xr.DataArray:
+    """The power that stores a few kelvin in a heated building's mass over the hours of noon."""
+    inputs = model.inputs
+    heated = (space_peak_kw(model) > 0) & ~inputs["heat_is_measured"]
+    return inputs["heat_capacity_kwh_k"].where(heated, 0.0) * _PREHEATING_K_H
 
 
 def heat_peak_kw(model: DistrictModel) -> xr.DataArray:

@@ -1,0 +1,72 @@
+"""The design under audit, and the faults found in it."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+Amount = xr.DataArray | float
+
+_ABSOLUTE, _RELATIVE = 1e-4, 1e-6
+
+
+class Books:
+    """A design's arrays by name, its settings as plain tables, and comparisons that keep score."""
+
+    def __init__(self, design: xr.Dataset) -> None:
+        self.design = design
+        self.settings: dict[str, Any] = json.loads(design.attrs["settings"])
+        self.step_h = float(design["step_h"])
+        self.faults: list[str] = []
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        return self.design[name]
+
+    def flows(self, role: str, carrier: str) -> list[xr.DataArray]:
+        return [kw for kw in self.design.values() if kw.attrs.get(role) == carrier]
+
+    def total(self, role: str, carrier: str) -> xr.DataArray:
+        return sum(self.flows(role, carrier), 0.0 * self["electricity_demand_kw"])
+
+    def yearly(self, kw: xr.DataArray) -> xr.DataArray:
+        return (kw * self["weight"]).sum(("period", "step"), skipna=False) * self.step_h
+
+    def before(self, state: xr.DataArray) -> xr.DataArray:
+        """A state at the start of each step."""
+        start = self.design.get(f"{state.name}_start")
+        return (
+            state.roll(step=1)
+            if start is None
+            else state.roll(step=1).where(state["step"] > 0, start)
+        )
+
+    def sum_to(self, values: xr.DataArray, owners: xr.DataArray, dim: str) -> xr.DataArray:
+        """Add the rows of `values` up by their owners, which are labels of `dim`."""
+        summed = np.zeros((self.design.sizes[dim], *values.shape[1:]))
+        np.add.at(summed, self.design.indexes[dim].get_indexer(owners.values), values.values)
+        dims = (dim, *values.dims[1:])
+        return xr.DataArray(summed, {name: self.design[name] for name in dims}, dims)
+
+    def at_most(self, what: str, left: Amount, right: Amount, where: Amount = True) -> None:
+        self._score(what, left, right, where, "is above", lambda excess: excess)
+
+    def equal(self, what: str, left: Amount, right: Amount, where: Amount = True) -> None:
+        self._score(what, left, right, where, "is not", np.abs)
+
+    def _score(
+        self, what: str, left: Amount, right: Amount, where: Amount, verb: str, measure: Any
+    ) -> None:
+        left, right, where = xr.broadcast(*(xr.DataArray(side) for side in (left, right, where)))
+        allowed = _ABSOLUTE + _RELATIVE * np.abs(np.nan_to_num(right.values, posinf=0, neginf=0))
+        miss = np.nan_to_num(measure(left.values - right.values) - allowed, nan=np.inf)
+        miss = np.where(where.values, miss, 0)
+        if (miss > 0).any():
+            worst = np.unravel_index(miss.argmax(), miss.shape)
+            place = ", ".join(
+                f"{dim} {left[dim].values[at]}" for dim, at in zip(left.dims, worst, strict=True)
+            )
+            self.faults.append(
+                f"{what}: {left.values[worst]:.6g} {verb} {right.values[worst]:.6g}"
+                + (f" at {place} ({(miss > 0).sum()} places in all)" if place else "")
+            )

@@ -1,0 +1,32 @@
+"""`bes run`."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bes.cli.options import Changes, Output, Workers, console, open_study, plain_errors
+from bes.cli.progress import live_progress
+
+
+def run(
+    study: Annotated[
+        Path | None,
+        typer.Argument(metavar="[STUDY]", help="The study's TOML file. Default: the example."),
+    ] = None,
+    output: Output = Path("results"),
+    changes: Changes = None,
+    workers: Workers = None,
+) -> None:
+    """Design the district, to a proved distance from the optimum."""
+    with plain_errors(), tempfile.TemporaryDirectory() as scratch:
+        with live_progress() as progress:
+            import bes
+
+            opened = open_study(study or bes.write_example(Path(scratch)), changes)
+            result = bes.run(opened, output, workers=workers, progress=progress)
+        from bes.cli.summary import print_summary
+
+        print_summary(result)
+    console.print(f"Wrote {output}", soft_wrap=True)

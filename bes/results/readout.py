@@ -1,0 +1,37 @@
+"""Read a solution back into labelled arrays."""
+
+import numpy as np
+import xarray as xr
+
+from bes.model.district_model import DistrictModel
+from bes.solving.outcome import Solution
+from bes.solving.program import Program, evaluate
+
+_ORDER = ("building", "transformer", "option", "period", "step")
+
+
+def read_out(model: DistrictModel, program: Program, solution: Solution) -> xr.Dataset:
+    """The model's inputs with every reported quantity, and the accounts item by item."""
+    by_label, design = program.by_label(solution.x), model.inputs.copy()
+    for name, output in model.outputs.items():
+        values = evaluate(output.term, by_label).reset_coords(drop=True)
+        values = values.transpose(*_ORDER, ..., missing_dims="ignore")
+        design[name] = values.dims, values.values, output.attrs
+
+    accounts = list(model.accounts)
+    items = list(dict.fromkeys(item for terms in model.accounts.values() for item, _ in terms))
+    own = np.zeros((len(accounts), len(items), design.sizes["building"]))
+    shared = np.zeros(own.shape[:2])
+    for row, terms in enumerate(model.accounts.values()):
+        for item, term in terms:
+            amount = evaluate(term, by_label)
+            if "building" in amount.dims:
+                others = [dim for dim in amount.dims if dim != "building"]
+                own[row, items.index(item)] += amount.sum(others).values
+            else:
+                shared[row, items.index(item)] += float(amount.sum())
+    design.coords["account"] = np.array(accounts, dtype=object)
+    design.coords["item"] = np.array(items, dtype=object)
+    design["building_accounts"] = ("account", "item", "building"), own
+    design["shared_accounts"] = ("account", "item"), shared
+    return design

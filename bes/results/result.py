@@ -1,0 +1,179 @@
+"""A design with all that it was made from."""
+
+import json
+import math
+from dataclasses import astuple, dataclass, field
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import xarray as xr
+from pyproj import CRS
+
+from bes.results import indicators, tables
+from bes.results.files import write_csv, write_gpkg
+from bes.results.folder import output_folder
+from bes.results.netcdf import group_to_table, read_groups, table_to_group, write_groups
+from bes.study import Study
+from districts.findings import InputError, Note, Problem
+
+FORMAT_VERSION = 1
+_LAYERS = ("footprints", "exposure", "context", "roofs")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The district's geometry, in metres with y towards true north.
+
+    Attributes:
+        footprints, context, roofs: As `District` has them.
+        exposure: Every exposed surface with its irradiation.
+        crs: The CRS of the user's buildings file.
+    """
+
+    footprints: gpd.GeoDataFrame
+    exposure: gpd.GeoDataFrame
+    context: gpd.GeoDataFrame
+    roofs: gpd.GeoDataFrame
+    crs: CRS
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What `bes.run` returns and `bes.load_result` reads.
+
+    Attributes:
+        data: Every input, size, flow and account of the model.
+        study: The study with all its defaults filled in.
+        notes: What was assumed, repaired or left out, and any warnings.
+    """
+
+    data: xr.Dataset
+    study: Study
+    notes: tuple[Note, ...]
+    _scene: Scene = field(repr=False)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        attrs = self.data.attrs
+        gap, bound = (
+            float(attrs[k]) if math.isfinite(attrs[k]) else None for k in ("gap", "bound")
+        )
+        return {
+            "format_version": FORMAT_VERSION,
+            "status": attrs["status"],
+            "gap": gap,
+            "objective": attrs["objective"],
+            "bound": bound,
+            "method": attrs["method"],
+            "currency": self.study.economics.currency,
+            **indicators.summarise(self.data),
+        }
+
+    @cached_property
+    def buildings(self) -> gpd.GeoDataFrame:
+        """Each building's footprint, sizes and yearly figures."""
+        first = ["footprint_m2", "floor_area_m2"]
+        described = ["use", "year", "height_m", "floors", "geometry"]
+        footprints = self._scene.footprints.assign(
+            transformer=self.data["building_transformer"].values
+        )
+        figures = indicators.building_figures(self.data)
+        return footprints.join(figures)[[*first, *figures, "transformer", *described]]
+
+    @cached_property
+    def surfaces(self) -> gpd.GeoDataFrame:
+        """Each roof plane and facade strip, with its irradiation and the PV installed on it."""
+        exposure = self._scene.exposure
+        return exposure.join(tables.pv_by_surface(self.data, exposure.index))
+
+    @property
+    def pv(self) -> pd.DataFrame:
+        """Each PV array: its surface, layout, tilt, azimuth and size."""
+        return tables.pv_arrays(self.data)
+
+    @property
+    def operation(self) -> pd.DataFrame:
+        """Each building's flows, stores and indoor temperature in each step."""
+        return tables.building_operation(self.data)
+
+    @property
+    def transformer(self) -> pd.DataFrame:
+        """Import and export in each step."""
+        return tables.transformer_operation(self.data)
+
+    def save(self, folder: Path | str) -> None:
+        """Write every output file. If that fails, the folder stays as it was."""
+        with output_folder(Path(folder)) as new:
+            self._write(new)
+
+    def _write(self, folder: Path) -> None:
+        text = json.dumps(self.summary, indent=2, allow_nan=False)
+        (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+        (folder / "notes.txt").write_text("".join(f"{n}\n" for n in self.notes), encoding="utf-8")
+        surfaces = self.surfaces.set_index("building", append=True).swaplevel().reset_index()
+        for name, table in {
+            "buildings": self.buildings,
+            "surfaces": surfaces,
+            "pv": self.pv,
+            "operation": self.operation,
+            "transformer_operation": self.transformer,
+            "transformers": indicators.transformer_figures(self.data),
+        }.items():
+            write_csv(table, folder / f"{name}.csv")
+        layers = {f"{kind}s": surfaces[surfaces["kind"] == kind] for kind in ("roof", "facade")}
+        write_gpkg(
+            {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs
+        )
+        write_groups(self._groups(), folder / "result.nc")
+
+    def _groups(self) -> dict[str, xr.Dataset]:
+        root = self.data.assign_attrs(
+            format_version=FORMAT_VERSION,
+            bes_version=version("district-bes"),
+            study=self.study.model_dump_json(),
+            notes=json.dumps([astuple(note) for note in self.notes]),
+            crs=self._scene.crs.to_wkt(),
+        )
+        return {"/": root} | {name: table_to_group(getattr(self._scene, name)) for name in _LAYERS}
+
+    def __repr__(self) -> str:
+        summary = self.summary
+        return (
+            f"<Result: {summary['buildings']} buildings, {summary['status']}, "
+            f"TOTEX {summary['totex']:,.0f} {summary['currency']} a year>"
+        )
+
+
+def load_result(path: Path | str) -> Result:
+    """Read a `result.nc`, or the one in a folder. The study's input files need not exist.
+
+    Raises:
+        InputError: If it is missing, damaged, or written by a later version of bes.
+    """
+    path = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
+    if not path.is_file():
+        raise InputError(
+            Problem(str(path), "there is no such file. `bes run -o FOLDER` writes it.")
+        )
+    try:
+        groups = read_groups(path)
+        data = groups["/"]
+        stored = int(data.attrs.pop("format_version"))
+    except (OSError, KeyError, ValueError) as error:
+        message = f"is not a result of bes, or is damaged ({error}). Run the study again."
+        raise InputError(Problem(str(path), message)) from None
+    if stored > FORMAT_VERSION:
+        message = f"has format {stored}, and this bes reads up to {FORMAT_VERSION}. Upgrade bes."
+        raise InputError(Problem(str(path), message))
+    del data.attrs["bes_version"]
+    study = Study.model_validate(
+        json.loads(data.attrs.pop("study")), context={"check_files": False}
+    )
+    notes = tuple(Note(*note) for note in json.loads(data.attrs.pop("notes")))
+    layers = {name: group_to_table(groups[name]) for name in _LAYERS}
+    return Result(data, study, notes, Scene(**layers, crs=CRS(data.attrs.pop("crs"))))

@@ -1,0 +1,105 @@
+"""The whole district as one MILP."""
+
+import math
+
+import highspy
+import numpy as np
+
+from bes.errors import SolverError
+from bes.solving import highs
+from bes.solving.linear import Array, Linear
+from bes.solving.outcome import (
+    ABSOLUTE_GAP,
+    Clock,
+    Infeasible,
+    Listener,
+    OutOfTime,
+    Progress,
+    Solution,
+    Target,
+    relative_gap,
+)
+from bes.solving.program import DISTRICT, Program
+
+_INFEASIBLE = (highs.Status.kInfeasible, highs.Status.kUnboundedOrInfeasible)
+_ENDED = (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kInterrupt)
+
+
+class Compact:
+    """Solves the program with HiGHS's own branch and cut."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+
+    def solve(
+        self, target: Target, clock: Clock, listener: Listener, start: Solution | None = None
+    ) -> Solution:
+        """`start` is a design that meets the target's limits."""
+        clock.check()
+        program = self._program.limited(target.limits)
+        x, bound = self._branch(program, target, clock, listener, start)
+        x, duals = _settle(program.linear, program.cost(target.objective), x)
+        value = program.value(target.objective, x)
+        proved = relative_gap(value, bound) <= target.gap
+        status = "optimal" if proved else "time_limit" if clock.left_s <= 0 else "stalled"
+        shared = duals[program.row_owner == DISTRICT]
+        return Solution(x, value, min(bound, value), status, shared)  # type: ignore[arg-type]
+
+    def close(self) -> None:
+        """It holds nothing between solves."""
+
+    def _branch(
+        self,
+        program: Program,
+        target: Target,
+        clock: Clock,
+        listener: Listener,
+        start: Solution | None,
+    ) -> tuple[Array, float]:
+        """A design and a bound."""
+        solver = highs.load(
+            program.linear,
+            program.cost(target.objective),
+            relax=False,
+            mip_rel_gap=target.gap,
+            mip_abs_gap=ABSOLUTE_GAP / 2,
+            time_limit=max(clock.left_s, 0.0),
+        )
+        solver.changeObjectiveOffset(program.constants[target.objective])
+        if start is not None:
+            solver.setSolution(len(start.x), np.arange(len(start.x), dtype=np.int32), start.x)
+
+        def tell(event: highspy.HighsCallbackEvent) -> None:
+            listener(
+                Progress("Solving", event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+            )
+
+        solver.cbMipInterrupt.subscribe(tell)
+        highs.run_interruptibly(solver)
+        status, info = solver.getModelStatus(), solver.getInfo()
+        if status in _INFEASIBLE:
+            raise Infeasible
+        if status not in _ENDED:
+            raise SolverError(f"HiGHS ended with the status: {solver.modelStatusToString(status)}")
+        # Without this test, a time-out with no design would read as a design of zeros.
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            raise OutOfTime
+        if program.linear.integer.any():
+            return highs.values(solver), info.mip_dual_bound
+        finished = status == highs.Status.kOptimal
+        return highs.values(solver), info.objective_function_value if finished else -math.inf
+
+
+def _settle(linear: Linear, cost: Array, x: Array) -> tuple[Array, Array]:
+    """Round the binaries and solve again, so that no unit runs on a binary of 1e-7.
+
+    It also gives duals, which a MILP has not.
+    """
+    binaries = np.flatnonzero(linear.integer)
+    chosen = np.rint(x[binaries])
+    # A unit that runs on a rounding error may be needed: then it must be paid for.
+    for whole in (chosen, np.ceil(x[binaries] - 1e-12)):
+        solver = highs.load(linear.with_bounds(binaries, whole, whole), cost)
+        if highs.solve_lp(solver):
+            return highs.values(solver), np.array(solver.getSolution().row_dual)
+    raise SolverError("HiGHS gave a design that fails once its binaries are rounded")

@@ -1,0 +1,95 @@
+"""Turn an optimal point into one that a real system could follow."""
+
+import numpy as np
+from scipy import sparse
+
+from bes.errors import SolverError
+from bes.solving import highs
+from bes.solving.blocks import Block, Blocks
+from bes.solving.linear import Array, Indices, Linear
+from bes.solving.outcome import Target
+from bes.solving.program import Program
+
+_NOTHING = 1e-7
+# Far below any price, and enough to choose among ties.
+_NUDGE = 1e-5
+
+
+def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
+    """Drop units that are bought and unused, and flows that run against each other."""
+    x = x.clip(program.linear.lower, program.linear.upper)
+    x[program.linear.integer] = np.rint(x[program.linear.integer])
+    district = blocks.limited(program, target.limits)
+    pairs = program.exclusive
+    clashing = pairs[x[pairs].min(axis=1) > _NOTHING]
+    if len(clashing):
+        goal = int(blocks.position(program, target.objective)[0])
+        activity = np.zeros(len(blocks.rows))
+        for block in blocks.buildings:
+            activity[block.rows] += block.activity(x[block.columns])
+        for building in np.unique(program.column_owner[clashing[:, 0]]):
+            block = blocks.buildings[building]
+            activity[block.rows] -= block.activity(x[block.columns])
+            own = pairs[np.isin(pairs, block.columns).all(axis=1)]
+            x[block.columns], x[blocks.district_columns] = _separate(
+                block,
+                district,
+                activity,
+                goal,
+                np.searchsorted(block.columns, own),
+                np.concatenate([x[block.columns], x[blocks.district_columns]]),
+            )
+            activity[block.rows] += block.activity(x[block.columns])
+
+    x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
+    for block in blocks.buildings:
+        x[block.columns] = _without_idle_units(block, x[block.columns])
+    return x
+
+
+def _separate(
+    block: Block, district: Linear, others: Array, goal: int, pairs: Indices, x: Array
+) -> tuple[Array, Array]:
+    """Run one building again, beside the others as they are, with no pair running at once."""
+    own = block.linear
+    place = sparse.eye_array(len(others), format="csc")[:, block.rows]
+    taken = others + place @ block.shared_fixed
+    shared = sparse.hstack([place @ block.shared, district.matrix], "csr")
+    alone = sparse.csr_array(own.matrix, copy=True)
+    alone.resize(alone.shape[0], len(x))
+    joint = Linear(
+        sparse.csr_array(sparse.vstack([alone, shared])),
+        np.concatenate([own.row_lower, district.row_lower - taken]),
+        np.concatenate([own.row_upper, district.row_upper - taken]),
+        np.concatenate([own.lower, district.lower]),
+        np.concatenate([own.upper, district.upper]),
+        np.concatenate([own.integer, district.integer]),
+    )
+    binaries = np.flatnonzero(joint.integer)
+    cost = shared[[goal]].toarray()[0]
+    cost[pairs] += _NUDGE
+    solver = highs.load(joint.with_bounds(binaries, x[binaries], x[binaries]), cost)
+    while highs.solve_lp(solver):
+        x = highs.values(solver)
+        clashing = pairs[x[pairs].min(axis=1) > _NOTHING]
+        if not len(clashing):
+            return x[: len(own.lower)], x[len(own.lower) :]
+        smaller = clashing[np.arange(len(clashing)), x[clashing].argmin(axis=1)].astype(np.int32)
+        solver.changeColsBounds(len(smaller), smaller, *np.zeros((2, len(smaller))))
+    raise SolverError(
+        "the design meets its limits only by charging and discharging a store at once"
+    )
+
+
+def _without_idle_units(block: Block, x: Array) -> Array:
+    """Switch off each binary that nothing needs, where that makes no shared row larger."""
+    linear = block.linear
+    chosen = block.binaries[(x[block.binaries] == 1) & (linear.lower[block.binaries] == 0)]
+    rows = linear.matrix @ x
+    own, shared = linear.matrix[:, chosen].toarray().T, block.shared[:, chosen].toarray().T
+    for binary, in_own, in_shared in zip(chosen, own, shared, strict=True):
+        after = rows - in_own
+        broken = np.maximum(linear.row_lower - after, after - linear.row_upper)[in_own != 0]
+        if (broken <= _NOTHING).all() and (in_shared >= 0).all():
+            x[binary], rows = 0, after
+    return x

@@ -1,0 +1,100 @@
+"""Choose a method, and settle ties between designs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import linopy
+
+from bes.solving.blocks import split
+from bes.solving.compact import Compact
+from bes.solving.decomposition import Decomposition
+from bes.solving.other_solvers import OtherSolver
+from bes.solving.outcome import (
+    ABSOLUTE_GAP,
+    Clock,
+    Infeasible,
+    Listener,
+    OutOfTime,
+    Progress,
+    Solution,
+    Target,
+    relative_gap,
+)
+from bes.solving.polish import polish
+from bes.solving.pricers import OpenPricers
+from bes.solving.program import Program
+from bes.solving.settings import Solve
+
+_MOST_BUILDINGS_COMPACT = 1
+
+
+class Solver:
+    """Solves one program for any objectives and limits, and reuses what it has learnt."""
+
+    def __init__(
+        self, program: Program, model: linopy.Model, settings: Solve, open_pricers: OpenPricers
+    ) -> None:
+        self._program, self._settings = program, settings
+        self._blocks = split(program)
+        self.method = settings.method
+        if self.method == "auto":
+            small = len(program.buildings) <= _MOST_BUILDINGS_COMPACT
+            self.method = "compact" if small or settings.solver != "highs" else "decomposed"
+        self._method: Compact | Decomposition
+        if self.method == "decomposed":
+            pricers = open_pricers(self._blocks.buildings)
+            self._method = Decomposition(program, self._blocks, pricers)
+        elif settings.solver == "highs":
+            self._method = Compact(program)
+        else:
+            self._method = OtherSolver(program, model, settings.solver)
+
+    def minimise(
+        self,
+        objective: str,
+        limits: Mapping[str, float],
+        listener: Listener,
+        *,
+        then: str | None = None,
+        start: Solution | None = None,
+    ) -> Solution:
+        """Minimise one account, and `then` another among the designs that are as good.
+
+        Args:
+            start: A design that meets the limits.
+
+        Raises:
+            Infeasible, OutOfTime, NoneFound: If there is no design to return.
+        """
+        program, gap = self._program, self._settings.gap
+        clock = Clock(self._settings.time_limit_s)
+        target = Target(objective, limits, gap / 2 if then else gap)
+        best = self._method.solve(target, clock, listener, start)
+        if then:
+            best = self._settle_ties(best, target, then, clock, listener)
+        x = polish(program, self._blocks, target, best.x)
+        value = program.value(objective, x)
+        status = "stalled" if best.status == "optimal" else best.status
+        if relative_gap(value, best.bound) <= gap * (1 + 1e-6):
+            status = "optimal"
+        return replace(best, x=x, value=value, bound=min(best.bound, value), status=status)
+
+    def close(self) -> None:
+        self._method.close()
+
+    def _settle_ties(
+        self, best: Solution, first: Target, then: str, clock: Clock, listener: Listener
+    ) -> Solution:
+        """Spend what is left of the gap, and no more, on the second account."""
+        gap = self._settings.gap
+        allowed = max(
+            best.value + ABSOLUTE_GAP / 100, best.bound + 0.95 * gap * abs(best.bound) / (1 + gap)
+        )
+        allowed = min(allowed, first.limits.get(first.objective, allowed))
+        target = Target(then, {**first.limits, first.objective: allowed}, gap, prove=False)
+        settling = Progress("Settling ties", best.value, best.bound)
+        try:
+            second = self._method.solve(target, clock, lambda _: listener(settling), best)
+        except (OutOfTime, Infeasible):
+            return best
+        return replace(best, x=second.x)
