@@ -45,6 +45,13 @@ class Prepared:
             district.roofs.reset_index(drop=True),
             district.source_crs,
         )
+        sky = self.year.solar._daylight.sky.cumulative()
+        design = design.assign(
+            sky_diffuse_kwh_m2=("sky_patch", sky.diffuse_kwh_m2),
+            sky_sun_kwh_m2=("sky_cell", sky.sun_kwh_m2),
+            sky_sun_elevation=("sky_cell", sky.sun_elevation),
+            sky_sun_azimuth=("sky_cell", sky.sun_azimuth),
+        )
         return Result(design, self.study, (*self.notes, *_warnings(design)), scene)
 
 
