@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import xarray as xr
@@ -9,6 +10,7 @@ import xarray as xr
 from bes.design import Designer
 from bes.periods.reduction import cut_year, missed_totals, reduce_year
 from bes.periods.typical_days import choose_days
+from bes.reference import reference_case
 from bes.results.folder import check_output_folder
 from bes.results.indicators import sizes_at_derived_max
 from bes.results.result import Result, Scene
@@ -33,6 +35,10 @@ class Prepared:
     inputs: xr.Dataset
     notes: tuple[Note, ...]
 
+    @cached_property
+    def reference(self) -> xr.Dataset:
+        return reference_case(self.inputs, self.study)
+
     def result(self, design: xr.Dataset) -> Result:
         district = self.year.district
         near = district.context.sindex.query(
@@ -52,7 +58,7 @@ class Prepared:
             sky_sun_elevation=("sky_cell", sky.sun_elevation),
             sky_sun_azimuth=("sky_cell", sky.sun_azimuth),
         )
-        return Result(design, self.study, (*self.notes, *_warnings(design)), scene)
+        return Result(design, self.study, (*self.notes, *_warnings(design)), scene, self.reference)
 
 
 def as_study(study: Study | Path | str) -> Study:

@@ -17,6 +17,7 @@ from bes.results import indicators, tables
 from bes.results.files import write_csv, write_gpkg
 from bes.results.folder import output_folder
 from bes.results.netcdf import group_to_table, read_groups, table_to_group, write_groups
+from bes.results.savings import savings
 from bes.study import Study
 from districts.findings import InputError, Note, Problem
 
@@ -49,12 +50,17 @@ class Result:
         data: Every input, size, flow and account of the model.
         study: The study with all its defaults filled in.
         notes: What was assumed, repaired or left out, and any warnings.
+        reference: The same as `data` for gas boilers and no PV, free of the study's limits.
+        full_year: The same as `data` for the design run through every step of the year, if
+            that was asked for.
     """
 
     data: xr.Dataset
     study: Study
     notes: tuple[Note, ...]
     _scene: Scene = field(repr=False)
+    reference: xr.Dataset
+    full_year: xr.Dataset | None = None
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -63,7 +69,7 @@ class Result:
         gap, bound = (
             float(attrs[k]) if math.isfinite(attrs[k]) else None for k in ("gap", "bound")
         )
-        return {
+        summary = {
             "format_version": FORMAT_VERSION,
             "status": attrs["status"],
             "gap": gap,
@@ -72,7 +78,12 @@ class Result:
             "method": attrs["method"],
             "currency": self.study.economics.currency,
             **indicators.summarise(self.data),
+            **savings(self.data, self.reference),
+            "reference": indicators.summarise(self.reference),
         }
+        if self.full_year is not None:
+            summary["full_year"] = indicators.summarise(self.full_year)
+        return summary
 
     @cached_property
     def buildings(self) -> gpd.GeoDataFrame:
@@ -139,7 +150,10 @@ class Result:
             notes=json.dumps([astuple(note) for note in self.notes]),
             crs=self._scene.crs.to_wkt(),
         )
-        return {"/": root} | {name: table_to_group(getattr(self._scene, name)) for name in _LAYERS}
+        groups = {"/": root, "reference": self.reference}
+        if self.full_year is not None:
+            groups["full_year"] = self.full_year
+        return groups | {name: table_to_group(getattr(self._scene, name)) for name in _LAYERS}
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -176,4 +190,5 @@ def load_result(path: Path | str) -> Result:
     )
     notes = tuple(Note(*note) for note in json.loads(data.attrs.pop("notes")))
     layers = {name: group_to_table(groups[name]) for name in _LAYERS}
-    return Result(data, study, notes, Scene(**layers, crs=CRS(data.attrs.pop("crs"))))
+    scene = Scene(**layers, crs=CRS(data.attrs.pop("crs")))
+    return Result(data, study, notes, scene, groups["reference"], groups.get("full_year"))
