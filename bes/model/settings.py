@@ -1,13 +1,16 @@
 """The study's tables that shape the model: economics, comfort, gas and the goal."""
 
-from typing import Literal, get_args
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from districts.section import Section
 
-Account = Literal["capex", "opex", "totex", "gwp"]
-ACCOUNTS: tuple[str, ...] = get_args(Account)
+Account = str
+ACCOUNTS = ("capex", "opex", "totex", "gwp")
+"""The accounts that every model keeps."""
+ON_REQUEST = ("pv", "exchange", "ramp")
+"""The accounts that a model keeps only if its goal names them."""
 
 
 class Economics(Section):
@@ -61,8 +64,26 @@ class Goal(Section):
     """What to minimise, and within which limits. Money is per year, carbon in kg a year."""
 
     minimise: Account = "totex"
-    """The objective. Ties in any account but TOTEX are settled by the least TOTEX."""
+    """An account: capex, opex, totex, gwp, pv (kWp), exchange (kWh), ramp (kW/h), score, or an
+    impact category. Ties in any but TOTEX are settled by the least TOTEX."""
+    maximise: Literal["npv"] | None = None
+    """The greatest net present value, which the design with the least TOTEX has."""
     limits: dict[Account, float] = Field(default_factory=dict)
     """The most that an account may reach in the whole district."""
     building_limits_per_m2: dict[Account, float] = Field(default_factory=dict)
     """The most that an account may reach in each heated building, per m2 of floor."""
+    track: tuple[Account, ...] = ()
+    """Further accounts for the model to keep, so that later solves can name them."""
+
+    @model_validator(mode="after")
+    def _has_one_objective(self) -> Self:
+        if self.maximise and self.minimise != "totex":
+            raise ValueError(
+                f'maximise = "npv" and minimise = "{self.minimise}" are two objectives. Keep one'
+            )
+        return self
+
+    @property
+    def named(self) -> set[str]:
+        """Every account that it mentions."""
+        return {self.minimise, *self.limits, *self.building_limits_per_m2, *self.track}

@@ -9,6 +9,20 @@ import xarray as xr
 
 _TIME = ("period", "step")
 _AT_BOUND = 1 - 1e-6
+_SUMMARY_KEYS = {
+    "capex": "capex",
+    "opex": "opex",
+    "totex": "totex",
+    "gwp": "gwp_kg",
+    "pv": "pv_kwp",
+    "exchange": "exchange_kwh",
+    "ramp": "ramp_std_kw_h",
+}
+
+
+def summary_key(account: str) -> str:
+    """The key of the summary that holds an account's total."""
+    return _SUMMARY_KEYS.get(account, f"impact_{account}")
 
 
 def yearly_kwh(design: xr.Dataset, kw: xr.DataArray) -> xr.DataArray:

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from bes.model.settings import Comfort, Economics, Gas, Goal
+from bes.model.settings import ACCOUNTS, ON_REQUEST, Comfort, Economics, Gas, Goal
 from bes.periods.typical_days import Clustering
 from bes.solving.settings import Solve
 from bes.tariffs import Grid
@@ -28,8 +28,23 @@ class ModelSettings(Section):
     goal: Goal = Goal()
     solve: Solve = Solve()
 
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        """All that this study can minimise, limit or sweep."""
+        return (*ACCOUNTS, *ON_REQUEST)
+
+    def tracking(self, *accounts: str) -> Self:
+        """The same, with a model that keeps these of its `accounts` whatever the goal."""
+        wanted = [name for name in accounts if name in ON_REQUEST]
+        track = tuple(dict.fromkeys((*self.goal.track, *wanted)))
+        return self.model_copy(update={"goal": self.goal.model_copy(update={"track": track})})
+
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
+        if unknown := sorted(self.goal.named - set(self.accounts)):
+            raise ValueError(
+                f"goal: there is no account {unknown[0]}. Choose from {', '.join(self.accounts)}"
+            )
         shared = {"opex", "totex"} & set(self.goal.building_limits_per_m2)
         if shared and self.grid.metering == "transformer":
             raise ValueError(
