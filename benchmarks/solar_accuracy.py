@@ -16,6 +16,7 @@ import skydome
 from benchmarks import solar_radiance as radiance
 from districts import DistrictFiles, read_district, read_weather
 from districts.solar import Site, SolarSettings, assess_solar
+from skydome.dome import direction
 
 DATA = Path(__file__).resolve().parents[2] / "shared"
 
@@ -25,6 +26,7 @@ PLANES = {(0, 180): 1175, (30, 180): 1316, (45, 90): 963, (45, 270): 982, (45, 0
 PLANES |= {(90, 180): 780, (90, 90): 540, (90, 270): 557, (90, 0): 248}
 ROW_LOSSES = {10: (1.7, 3.2, 8.8), 20: (5.1, 8.6, 20.7), 30: (11.1, 16.6, 35.6)}
 ROW_TILTS = (10, 30, 90)
+_ROW_NORMALS = direction(90 - np.array(ROW_TILTS), 180)
 
 
 def sky_of(weather):
@@ -52,33 +54,59 @@ def best_plane(sky, albedo):
     return int(tilt.flat[best]), int(azimuth.flat[best])
 
 
-def row_losses(weather):
-    """Per cent lost by rows that face south, at albedo 0."""
-    sky, hours = sky_of(weather), weather.hours
+def row_losses(weather, folder):
+    """Per cent lost by rows that face south, at albedo 0, by limiting angle and tilt."""
+    sky = sky_of(weather)
+    year = sky.cumulative()
+    radiance.write_sky(folder, radiance.yearly_sky(weather, divisions=4))
+    models = {
+        "skydome": lambda angle: skydome.irradiation(
+            year, ROW_TILTS, 180, albedo=0, rows=skydome.Rows(angle)
+        ),
+        "whole_patches": lambda angle: _behind_row_by_patch(year, angle),
+        "rtrace": lambda angle: _behind_row_by_rays(folder, angle),
+        "infinite_sheds": lambda angle: _in_sheds(weather, sky, angle),
+    }
+    index = pd.MultiIndex.from_product([ROW_LOSSES, ROW_TILTS], names=["limiting_angle", "tilt"])
+    table = pd.DataFrame({"reference": np.ravel(list(ROW_LOSSES.values()))}, index)
+    for name, light in models.items():
+        table[name] = 100 * (1 - np.array([light(a) for a in ROW_LOSSES]) / light(0)).ravel()
+    return table
+
+
+def _behind_row_by_patch(year, angle):
+    """The reference's own rule: sun and sky are spread evenly over patches 12 degrees high."""
+    patches = skydome.PATCHES
+    ahead = np.cos(np.radians(patches.azimuth - 180))
+    limit = np.degrees(np.arctan(ahead * np.tan(np.radians(angle))))
+    share = np.clip((patches.elevation + 6 - limit) / 12, 0, 1)
+    cosine = _ROW_NORMALS @ direction(patches.elevation, patches.azimuth).T
+    return np.maximum(cosine, 0) @ (share * (year.diffuse_kwh_m2 + year.beam_kwh_m2))
+
+
+def _behind_row_by_rays(folder, angle):
+    """Sensors at the foot of a module, 1 m north of a long wall."""
+    top = np.tan(np.radians(angle))
+    radiance.write_scene(folder, [[(-500, -1, -1), (500, -1, -1), (500, -1, top), (-500, -1, top)]])
+    radiance.build_octree(folder)
+    return radiance.trace(folder, np.column_stack([np.zeros((3, 3)), _ROW_NORMALS]), 65536)
+
+
+def _in_sheds(weather, sky, angle):
     zenith = np.minimum(90 - sky.sun_elevation, 90)
-    dhi, dni = hours["dhi_w_m2"].to_numpy(), sky.dni_w_m2
-    ghi = dhi + dni * np.cos(np.radians(zenith))
-    extra = pvlib.irradiance.get_extra_radiation(hours.index).to_numpy()
-
-    def sheds(tilt, pitch):
-        geometry = (tilt, 180, zenith, sky.sun_azimuth, 1 / pitch, 1, pitch)
-        return pvlib.bifacial.infinite_sheds.get_irradiance_poa(
-            *geometry, ghi, dhi, dni, albedo=0, model="haydavies", dni_extra=extra
+    dhi, dni = weather.hours["dhi_w_m2"].to_numpy(), sky.dni_w_m2
+    light = (dhi + dni * np.cos(np.radians(zenith)), dhi, dni)
+    extra = pvlib.irradiance.get_extra_radiation(weather.hours.index.day_of_year.to_numpy())
+    pitches = np.minimum(skydome.Rows(angle).footprint(ROW_TILTS), 1000)
+    return [
+        pvlib.bifacial.infinite_sheds.get_irradiance_poa(
+            *(tilt, 180, zenith, sky.sun_azimuth, 1 / pitch, 1, pitch, *light),
+            albedo=0,
+            model="haydavies",
+            dni_extra=extra,
         )["poa_global"].sum()
-
-    table = {}
-    for angle, losses in ROW_LOSSES.items():
-        rows = skydome.Rows(angle)
-        for tilt, loss in zip(ROW_TILTS, losses, strict=True):
-            alone, among = (
-                skydome.irradiation(sky, tilt, 180, albedo=0, rows=r) for r in (None, rows)
-            )
-            table[angle, tilt] = {
-                "reference": loss,
-                "skydome": 100 * (1 - float(among / alone)),
-                "infinite_sheds": 100 * (1 - sheds(tilt, rows.footprint(tilt)) / sheds(tilt, 1000)),
-            }
-    return pd.DataFrame(table).T.rename_axis(["limiting_angle", "tilt"])
+        for tilt, pitch in zip(ROW_TILTS, pitches, strict=True)
+    ]
 
 
 def pvwatts(data):
@@ -152,7 +180,8 @@ def main():
         print(f"Patches at {name}: {np.sqrt(np.mean(errors**2)):.1%} RMS from gendaymtx")
     geneva = read_weather(data / "data/weather/geneva.epw")
     year = sky_of(geneva).cumulative()
-    print(open_planes(year), row_losses(geneva), pvwatts(data), sep="\n\n")
+    with tempfile.TemporaryDirectory() as folder:
+        print(open_planes(year), row_losses(geneva, Path(folder)), pvwatts(data), sep="\n\n")
     print(f"\nBest plane: {best_plane(year, 0)} at albedo 0, {best_plane(year, 0.2)} at 0.2")
 
     errors = {}
@@ -163,10 +192,11 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         radiance.prepare(Path(folder), city)
         random = np.random.default_rng(arguments.seed)
-        for building in random.choice(len(city.buildings), arguments.streets):
-            district = street(city, building)
+        middles = random.choice(len(city.buildings), arguments.streets)
+        streets = {city.buildings.index[middle]: street(city, middle) for middle in middles}
+        for name, district in streets.items():
             reference = radiance.building_totals_kwh(Path(folder), district, standard_error=0.005)
-            errors[city.buildings.index[building]] = building_errors(district, reference)
+            errors[name] = building_errors(district, reference)
     print("\nError of buildings' totals against Radiance, %", pd.concat(errors).unstack(), sep="\n")
 
 

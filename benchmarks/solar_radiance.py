@@ -80,15 +80,15 @@ def prism_faces(district):
     return faces
 
 
-def write_scene(folder, faces, albedo=0):
-    """Black buildings, on level ground if that reflects."""
-    lines = ["void plastic black 0 0 5 0 0 0 0 0"]
+def write_scene(folder, faces, albedo=0, wall_albedo=0):
+    """Buildings, on level ground if that reflects."""
+    lines = [f"void plastic wall 0 0 5 {wall_albedo} {wall_albedo} {wall_albedo} 0 0"]
     if albedo:
         lines.append(f"void plastic soil 0 0 5 {albedo} {albedo} {albedo} 0 0")
         lines.append("soil ring ground 0 0 8 0 0 0 0 0 1 0 5000")
     for face in faces:
         numbers = " ".join(f"{value:.4f}" for vertex in face for value in vertex)
-        lines.append(f"black polygon face 0 0 {3 * len(face)} {numbers}")
+        lines.append(f"wall polygon face 0 0 {3 * len(face)} {numbers}")
     (folder / "scene.rad").write_text("\n".join(lines) + "\n")
 
 
@@ -156,10 +156,10 @@ def total_kwh(folder, groups, rays, bounces=1):
     return np.bincount(group, kwh, len(groups))
 
 
-def prepare(folder, district, albedo=0):
+def prepare(folder, district):
     """Write a district of prisms under its yearly sky of 2,305 patches."""
     write_sky(folder, yearly_sky(district.weather, divisions=4))
-    write_scene(folder, prism_faces(district), albedo)
+    write_scene(folder, prism_faces(district))
     build_octree(folder)
 
 

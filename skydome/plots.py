@@ -41,6 +41,7 @@ def plot_dome(
         marker={
             "color": radiance,
             "cmin": 0,
+            "cmax": radiance.max(),
             "colorscale": "Inferno",
             "colorbar": {"title": "kWh/m²sr"},
             "line": {"width": 0.5, "color": "white"},
