@@ -112,6 +112,8 @@ def _marks(name: str) -> str | None:
 def _join(dates: pd.Series, times: pd.Series, minutes: pd.Series | None) -> pd.Series:
     dates, times = dates.astype("string[pyarrow]"), times.astype("string[pyarrow]")
     dates = dates.str.replace(r"[ T]00:00(:00)?$", "", regex=True)
+    if (serial := dates.str.fullmatch(r"\d{5}").to_numpy(bool)).any():
+        dates[serial] = parse_stamps(dates[serial]).wall.strftime("%Y-%m-%d")
     written = np.maximum.accumulate(np.where(dates != "", np.arange(len(dates)), 0))
     dates = dates.where(times == "", dates.to_numpy()[written])
     # A spreadsheet holds a time of day as a time on its day zero, and 24:00 on the day after.

@@ -46,7 +46,10 @@ def find_unit(text: str, quantity: Quantity) -> Unit | None:
             return None
         prefix = factor[2].lower()
         return Unit(f"{factor[1].strip()}/{_spell(prefix)}h", 1 / _KILO[prefix])
-    lower = text.lower()
+    # Written apart, "k W" would pass for watts and "kW h" for power.
+    lower = re.sub(r"kilo[ _-]?(?=watt)", "k", text.lower().replace("megawatt", "mwatt"))
+    lower = re.sub(rf"{_ALONE}([km])[ _-](?=wh?(?![a-z]))", r"\1", lower)
+    lower = re.sub(rf"{_ALONE}([kmg]?)w(?:atts?)?[ _.·*-]?h(?:ours?|rs?)?(?![a-z])", r"\1wh", lower)
     carbon, cents, price = (pattern.search(lower) for pattern in (_CARBON, _CENT_PRICE, _PRICE))
     if quantity == "carbon":
         if carbon is None:

@@ -37,7 +37,11 @@ def list_value_columns(table: Table, times: TimeColumns | None) -> list[str]:
         if probe and np.mean(numeric) > 0.2 and not (counts_rows and is_first):
             names.append(name)
     if not names:
-        message = f"has no column of numbers. Its columns are {name_some(table.cells.columns, 12)}."
+        first = (f"{name} {text[:20]!r}" for name, text in table.cells.iloc[0].items())
+        message = (
+            f"has no column of plain numbers: row {table.cells.index[0]} is "
+            f"{name_some(first, 12)}. Give the values, with their unit in the header only."
+        )
         raise InputError(Problem(table.source, message))
     return names
 

@@ -150,8 +150,8 @@ def read_table(
     named = not series or path.suffix.lower() == ".dbf"
     layout = find_named_layout(top, expected) if named else find_series_layout(top)
     header = [
-        " ".join(" ".join(parts).split())
-        for parts in zip_longest(*(top[i] for i in layout.header), fillvalue="")
+        " ".join(" ".join([name, *(unit for unit in units if unit != "-")]).split())
+        for name, *units in zip_longest(*(top[i] for i in layout.header), fillvalue="")
     ]
     # In a workbook a cell beyond the header is plain; in text it means that a cell was split.
     if not header or separator is None:

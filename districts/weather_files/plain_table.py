@@ -81,11 +81,13 @@ def read_plain_table(
         lengths_min=timeline.lengths_min,
         utc_offset_min=timeline.utc_offset_min,
         dated=timeline.dated,
+        is_local=False,
     )
 
 
 def _split(name: str) -> tuple[str, str | None]:
     """A column's name and its unit. The (h) of PVGIS's G(h) is part of the name."""
+    name = name.translate({0xFF08: "(", 0xFF09: ")"})  # the brackets of East Asian keyboards
     match = _UNIT.search(name)
     if match is None or match[1] in ("h", "n"):
         return name, None

@@ -138,8 +138,10 @@ def _clock_zone(record: Record, site: tuple[float, float] | None) -> str:
 
 
 def _local_offset_min(record: Record, zone: str) -> float:
-    """The file's own offset, unless that is UTC somewhere else."""
-    return record.utc_offset_min or standard_offset_min(parse_zone(zone), TYPICAL_YEAR)
+    """The offset of local standard time: the file's own, unless it keeps some other clock."""
+    if record.is_local and record.utc_offset_min:
+        return record.utc_offset_min
+    return standard_offset_min(parse_zone(zone), TYPICAL_YEAR)
 
 
 def _to_hours(

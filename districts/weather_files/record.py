@@ -17,6 +17,7 @@ class Record:
         starts: When each row begins, with no summer time.
         utc_offset_min: Of `starts`.
         dated: False if the years of `starts` are placeholders.
+        is_local: Whether the format takes its offset, unless that is 0, from the station's zone.
     """
 
     name: str
@@ -28,3 +29,4 @@ class Record:
     lengths_min: NDArray[np.float64]
     utc_offset_min: float
     dated: bool = True
+    is_local: bool = True

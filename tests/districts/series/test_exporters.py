@@ -119,6 +119,11 @@ LOADS = {
             COMMAS,
         ],
     ),
+    "a spreadsheet's count of days": lambda: (
+        "date,time,kW",
+        ",",
+        [(START - pd.Timestamp("1899-12-30")).days, as_text(START, "%H:%M"), VALUES],
+    ),
     "numbered hours and no dates": lambda: ("hour,kW", ",", [np.arange(1, 8761), VALUES]),
 }
 PRICES = {
@@ -168,6 +173,13 @@ def test_a_row_for_each_day_and_a_column_for_each_time(tmp_path, first_hour):
         *(12, as_text(PLAIN[::24], "%d/%m/%Y"), "kWh", days.sum(axis=1), *days.T),
     )
     np.testing.assert_allclose(read_series(path, "power", WEATHER).values, VALUES)
+
+
+def test_a_row_for_each_day_and_numbered_half_hours_with_two_to_spare(tmp_path):
+    halves = pd.Series(np.repeat(VALUES, 2)).groupby(np.repeat(START.date, 2)).agg(list)
+    days = pd.DataFrame(list(halves), halves.index, [f"kW {n}" for n in range(1, 51)])
+    days.to_csv(tmp_path / "days.csv", index_label="Date")
+    np.testing.assert_allclose(read_series(tmp_path / "days.csv", "power", WEATHER).values, VALUES)
 
 
 def test_a_workbook_with_a_cover_sheet_and_cells_of_dates_and_times(tmp_path):

@@ -15,7 +15,7 @@ HALF_HOURS = steps_of(step_min=30).astype(str)
     ("quantity", "header", "written", "expected"),
     [
         ("power", "load [W]", 2000, 2),
-        ("power", "load_kW", 2, 2),
+        ("power", "Load K W", 2, 2),
         ("power", "Verbrauch (kWh)", 2, 4),
         ("price", "price EUR/MWh", 250, 0.25),
         ("carbon", "gCO2eq/kWh", 120, 0.12),
@@ -62,6 +62,17 @@ def test_the_header_gives_the_unit(tmp_path, quantity, header, written, expected
 def test_units_as_exporters_spell_them(quantity, text, factor):
     unit = find_unit(text, quantity)
     assert (unit and unit.factor) == (factor and pytest.approx(factor, rel=1e-4))
+
+
+@pytest.mark.parametrize("text", ["kW h", "kW·h", "load_k_wh", "kilowatt-hours", "kWhr"])
+def test_energy_written_apart_is_not_power(text):
+    assert find_unit(text, "power") == find_unit("kWh", "power")
+
+
+def test_the_west_of_an_address_is_not_watts(tmp_path):
+    path = write_rows(tmp_path / "s.csv", "12 W Main Street\ntime,value,status", HOURS, 2, "W")
+    with pytest.raises(InputError, match="no unit of power"):
+        read_series(path, "power", WEATHER)
 
 
 @pytest.mark.parametrize("quantity", ["power", "price", "carbon", "factor"])

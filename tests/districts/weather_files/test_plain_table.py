@@ -27,6 +27,13 @@ def test_utc_stamps_and_other_units(tmp_path):
     np.testing.assert_allclose(weather.hours["wind_m_s"], 2)
 
 
+def test_the_offset_of_another_place_and_a_row_of_units(tmp_path):
+    times = (TIMES + 4.5 * HOUR).astype(str) + "+05:30"
+    columns = times, YEAR["temperature"], YEAR["ghi"] / 1000
+    path = write_rows(tmp_path / "w.csv", "time,temperature,ghi\n-,-,kW/m²", *columns)
+    assert_is_the_year(read_weather(path, SITE))
+
+
 def test_local_time_with_summer_time_and_named_columns(tmp_path):
     ends = (TIMES + HOUR).tz_localize("Etc/GMT-1").tz_convert("Europe/Zurich").tz_localize(None)
     columns = ends.astype(str), YEAR["temperature"] * 1.8 + 32, YEAR["ghi"]
