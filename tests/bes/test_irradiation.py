@@ -44,7 +44,8 @@ def test_the_command_writes_the_table_and_the_layers(study):
     tower, low = (row for _, row in table[table["kind"] == "roof"].iterrows())
     # The weather file's own global irradiation.
     assert tower["irradiation_kwh_m2"] == pytest.approx(1566.2, rel=0.005)
-    assert (tower["neighbour_loss"], low["neighbour_loss"] > 0.2) == (0, True)
+    # Radiance gives 1,266 of 1,559 kWh/m2 for the low roof.
+    assert [tower["neighbour_loss"], low["neighbour_loss"]] == pytest.approx([0, 0.188], abs=0.01)
     assert tower["row_loss"] > 0
     assert tower["pv_yield_kwh_kwp"] > low["pv_yield_kwh_kwp"] > 0
 
