@@ -58,9 +58,10 @@ class Skyline:
         width, depth = ends[..., 0].max() + 1 - west, ends[..., 1].max() + 1 - south
         square_m = float(max(_SQUARE_M, max(width, depth) / _MOST_SQUARES_A_SIDE))
         across, along = (int(side // (square_m * _BLOCK)) + 1 for side in (width, depth))
-        tops, *binned = _bin_edges(table, west, south, square_m, across * _BLOCK, along * _BLOCK)
+        columns, rows = across * _BLOCK, along * _BLOCK
+        tops, first, binned = _bin_edges(table, west, south, square_m, columns, rows)
         block_tops = tops.reshape(across, _BLOCK, along, _BLOCK).max(axis=(1, 3))
-        self._grid = _Grid(west, south, square_m, float(top.max()), tops, block_tops, *binned)
+        self._grid = _Grid(west, south, square_m, float(top.max()), tops, block_tops, first, binned)
 
     def horizons(self, points: ArrayLike) -> NDArray[np.float32]:
         """The elevation of the horizon in degrees at `AZIMUTHS`, as (points, 120).
