@@ -220,10 +220,7 @@ def _order_of_days(
     order = calendar.line_up_weekdays(placement.dates, hours[::24])
     if (order != days).any():
         astray = (placement.dates.day_of_week[order] > 4) != (hours[::24].day_of_week > 4)
-        message = (
-            f"each day was moved to the nearest date of {hours[0].year}, the weather's year, with "
-            "its weekday"
-        )
+        message = "each day was moved to the nearest date with its weekday in the weather's year"
         if astray.any():
             message += f"; {astray.sum()} had to cross between week and weekend"
         findings.note("repaired", source, f"{message}.")

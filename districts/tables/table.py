@@ -191,9 +191,10 @@ def _gather(rows: Iterator[Row], header: list[str], source: str) -> pd.DataFrame
     width = len(header)
     numbers: list[int] = []
     blocks = []
-    while block := list(islice(rows, _CELLS_AT_ONCE // width + 1)):
+    # Rows are not kept, since each would be one more object for the garbage collector to visit.
+    for first in rows:
         flat: list[str] = []
-        for number, cells in block:
+        for number, cells in chain([first], islice(rows, _CELLS_AT_ONCE // width)):
             if len(cells) != width:
                 if any(cell.strip() for cell in cells[width:]):
                     message = (
@@ -208,7 +209,7 @@ def _gather(rows: Iterator[Row], header: list[str], source: str) -> pd.DataFrame
         check_shape(source, len(numbers), width)
         packed = pc.utf8_trim_whitespace(pa.array(flat, pa.large_string()))
         by_column = np.arange(len(flat)).reshape(-1, width).T.ravel()
-        blocks.append((packed.take(by_column), len(block)))
+        blocks.append((packed.take(by_column), len(flat) // width))
     if not numbers:
         raise InputError(Problem(source, "has a header but no rows. Export the table again."))
 

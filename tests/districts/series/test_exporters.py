@@ -177,7 +177,8 @@ def test_a_row_for_each_day_and_a_column_for_each_time(tmp_path, first_hour):
 
 def test_a_row_for_each_day_and_numbered_half_hours_with_two_to_spare(tmp_path):
     halves = pd.Series(np.repeat(VALUES, 2)).groupby(np.repeat(START.date, 2)).agg(list)
-    days = pd.DataFrame(list(halves), halves.index, [f"kW {n}" for n in range(1, 51)])
+    padded = [day + [None] * (50 - len(day)) for day in halves]
+    days = pd.DataFrame(padded, halves.index, [f"kW {n}" for n in range(1, 51)])
     days.to_csv(tmp_path / "days.csv", index_label="Date")
     np.testing.assert_allclose(read_series(tmp_path / "days.csv", "power", WEATHER).values, VALUES)
 
