@@ -3,8 +3,10 @@
 import typer
 
 from bes.cli.check import check
+from bes.cli.evaluate import evaluate
 from bes.cli.example import example
 from bes.cli.init import init
+from bes.cli.report import report
 from bes.cli.run import run
 from bes.cli.solar import solar
 
@@ -20,6 +22,8 @@ app.command()(init)
 app.command()(check)
 app.command()(solar)
 app.command()(run)
+app.command()(evaluate)
+app.command()(report)
 
 
 @app.callback()

@@ -1,5 +1,6 @@
 """Tables as CSV and GeoPackage."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -7,24 +8,41 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
+FORMULA_STARTS = tuple("=+-@\t\r")
+_NEGATIVE_WHOLE_NUMBER = re.compile(r"-[0-9]+")
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write a table, with its index if that has a name, and without geometry.
 
-    Text that a spreadsheet would run as a formula gets an apostrophe in front.
-    """
+def flat_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with its index as columns if that has a name, and without geometry."""
     flat = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
     flat = flat.reset_index(drop=not any(flat.index.names))
     for name, column in flat.items():
         if pd.api.types.is_float_dtype(column):
             flat[name] = column.round(9) + 0.0  # no solver noise, and no negative zero
-        elif pd.api.types.is_object_dtype(column) or pd.api.types.is_string_dtype(column):
-            risky = [
-                v for v in column.unique() if isinstance(v, str) and v[:1] in tuple("=+-@\t\r")
-            ]
-            if risky:
-                flat[name] = column.replace({text: f"'{text}" for text in risky})
+    return flat
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    flat = flat_table(table)
+    for name, column in flat.items():
+        if column.dtype.kind not in "biufmM" and any(_is_formula(v) for v in column.unique()):
+            flat[name] = column.astype(object).map(_as_text)
+    flat = flat.rename(columns=_as_text)
     flat.to_csv(path, index=False, float_format="%.8g", lineterminator="\n", encoding="utf-8")
+
+
+def _is_formula(value: object) -> bool:
+    """An id such as OpenStreetMap's -42 is none, and has to stay as it is to be joined on."""
+    return (
+        isinstance(value, str)
+        and value.lstrip(" \n").startswith(FORMULA_STARTS)
+        and not _NEGATIVE_WHOLE_NUMBER.fullmatch(value)
+    )
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if _is_formula(value) else value
 
 
 def write_gpkg(layers: Mapping[str, gpd.GeoDataFrame], path: Path, crs: CRS) -> None:

@@ -1,0 +1,120 @@
+"""The names of the model and the columns of the outputs, as a reader sees them."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+NOTHING = "\N{EN DASH}"
+
+_NAMES = {
+    "abatement_cost": "Abatement cost",
+    "air_heat_pump": "Air heat pump",
+    "capex": "Investment (CAPEX)",
+    "comfort": "Discomfort",
+    "curtailed": "PV curtailed",
+    "electricity_demand": "Lights and appliances",
+    "feed_in": "Electricity sold",
+    "gap": "Proved gap",
+    "ghi": "Sunlight",
+    "gwp": "Carbon",
+    "gwp_saved": "Carbon saved",
+    "hot_water_demand": "Hot water",
+    "opex": "Running cost (OPEX)",
+    "outdoor": "Outdoor temperature",
+    "self_consumption": "Self-consumption",
+    "self_sufficiency": "Self-sufficiency",
+    "space_heat": "Space heating",
+    "space_heater": "Electric space heater",
+    "totex": "Total cost (TOTEX)",
+    "totex_saved": "Cost saved",
+    "water_heater": "Electric water heater",
+    "year": "Year built",
+}
+_KEY_NAMES = {"pv_kwh": "PV output", "pv_kwp": "PV installed"}
+# The longest ending comes first.
+_UNITS = {
+    "kwh_kwp": "kWh/kWp",
+    "kwh_m2": "kWh/m²",
+    "per_t": "{money}/t",
+    "years": "years",
+    "hours": "h",
+    "w_m2": "W/m²",
+    "kwh": "kWh",
+    "kwp": "kWp",
+    "kw": "kW",
+    "kg": "kg",
+    "m2": "m²",
+    "m3": "m³",
+    "h": "h",
+    "m": "m",
+    "c": "°C",
+}
+_SHARES = ("self_consumption", "self_sufficiency", "pv_penetration", "gap")
+_YEARLY_MONEY = ("capex", "opex", "totex", "totex_saved", "annual_revenue")
+_MONEY = ("npv", "investment")
+_COUNTS = ("buildings", "floors", "point")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a figure is shown: its value times `factor`, in `unit`."""
+
+    name: str
+    unit: str = ""
+    factor: float = 1.0
+    digits: int | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.unit}" if self.unit else self.name
+
+    def number(self, value: Any) -> str:
+        if value is None or isinstance(value, str | bool):
+            return NOTHING if value is None else str(value)
+        return format_number(value * self.factor, self.digits)
+
+    def text(self, value: Any) -> str:
+        number = self.number(value)
+        return number if number == NOTHING else f"{number} {self.unit}".rstrip()
+
+
+def name_of(key: str) -> str:
+    """The name of a unit, a flow, an item or an account."""
+    words = re.sub(r"\b(pv|npv|capex|opex|totex)\b", lambda m: m[0].upper(), key.replace("_", " "))
+    return _NAMES.get(key, words[:1].upper() + words[1:])
+
+
+def item_name(item: str) -> str:
+    return "Grid electricity" if item == "electricity" else name_of(item)
+
+
+def quantity(key: str, currency: str, *, district: bool = True) -> Quantity:
+    """What an output column holds. A district's yearly energy is in MWh, a building's in kWh."""
+    if key in _SHARES:
+        return Quantity(name_of(key), "%", 100, 2 if key == "gap" else 1)
+    if key in _YEARLY_MONEY + _MONEY:
+        return Quantity(name_of(key), currency + ("" if key in _MONEY else "/year"), digits=0)
+    if key in _COUNTS:
+        return Quantity(name_of(key), digits=0)
+    key = "gwp_kg" if key == "gwp" else key
+    ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
+    stem = key.removesuffix(f"_{ending}")
+    name = _KEY_NAMES.get(key) or name_of(stem.removesuffix("_size"))
+    if ending == "kg" and stem.startswith("gwp"):
+        return Quantity(name, "t CO₂-eq/year", 1e-3)
+    if ending == "kwh" and district and not stem.endswith(("battery", "_size", "store")):
+        return Quantity(name, "MWh/year", 1e-3)
+    return Quantity(name, _UNITS.get(ending, "").replace("{money}", currency))
+
+
+def format_number(value: float, digits: int | None = None) -> str:
+    """Thousands set apart, and by default about three significant digits."""
+    if not math.isfinite(value):
+        return NOTHING
+    if digits is None:
+        size = abs(value)
+        digits = 0 if size >= 100 or size < 1e-6 else 1 if size >= 1 else 2
+        if 1e-6 <= size < 0.01:
+            digits = 1 - math.floor(math.log10(size))
+    return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "\N{MINUS SIGN}")

@@ -1,0 +1,166 @@
+"""What a reader needs first: the design against its reference, and how far it can be trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bes.charts.balances import SMALLEST, sizes
+from bes.charts.transformer import limits_kw
+from bes.charts.wording import Quantity, format_number, name_of, quantity
+from bes.report.markup import Table
+from bes.results.result import Result
+
+Summary = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Card:
+    """One headline figure. Each bar is its start and length, in per cent of the card's width."""
+
+    key: str
+    name: str
+    number: str
+    unit: str
+    reference: str
+    change: str
+    better: bool | None
+    bars: list[tuple[float, float]]
+    remark: str
+
+
+def answer(result: Result) -> dict[str, Any]:
+    summary = result.summary
+    return {
+        "lead": _lead(summary),
+        "cards": cards(result),
+        "proof": proof(summary),
+        "year": _year_verdict(result),
+        "warnings": [note for note in result.notes if note.kind == "warning"],
+    }
+
+
+def extent(result: Result) -> str:
+    summary = result.summary
+    return (
+        f"{counted(summary['buildings'], 'building')}, "
+        f"{summary['floor_area_m2']:,.0f} m² of heated floor"
+    )
+
+
+def counted(count: float, thing: str) -> str:
+    return f"{format_number(count, 0 if count % 1 == 0 else 1)} {thing}{'s' * (count != 1)}"
+
+
+def _lead(summary: Summary) -> str:
+    money, carbon = (quantity(key, summary["currency"]) for key in ("totex", "gwp_kg"))
+
+    def differs(shown: Quantity, saved: float, unit: str) -> str:
+        if float(shown.number(abs(saved)).replace(",", "")) == 0:
+            return "the same"
+        return f"{shown.number(abs(saved))} {unit} a year {'less' if saved > 0 else 'more'}"
+
+    cost = differs(money, summary["totex_saved"], summary["currency"])
+    emitted = differs(carbon, summary["gwp_saved_kg"], "t CO₂-eq")
+    text = f"Against gas boilers and no PV, this design costs {cost} and emits {emitted}."
+    if summary["payback_years"]:
+        text += f" Its extra investment pays back in {summary['payback_years']:,.1f} years."
+    if (summary["abatement_cost_per_t"] or 0) > 0:
+        cost = format_number(summary["abatement_cost_per_t"])
+        text += f" Each tonne avoided costs {cost} {summary['currency']}."
+    return text
+
+
+def cards(result: Result) -> list[Card]:
+    own, base = result.summary, result.summary["reference"]
+    currency = own["currency"]
+    money, power = quantity("totex", currency), Quantity("Transformer peak", "kW")
+    way = "import" if own["peak_import_kw"] >= own["peak_export_kw"] else "export"
+    base_peak = max(base["peak_import_kw"], base["peak_export_kw"])
+    peaks = []
+    for each in ("import", "export"):
+        limits = "/".join(format_number(kw) for kw in limits_kw(result, each)[:3])
+        limit = f" (limit {limits})" if limits else ""
+        peaks.append(f"{each} {power.number(own[f'peak_{each}_kw'])}{limit}")
+    if (count := result.data.sizes["transformer"]) > 1:
+        peaks.append(f"at the busiest of {count} transformers")
+    pv = f"{format_number(own['pv_kwp'])} kWp of PV" if own["pv_kwp"] > SMALLEST else "no PV"
+    if own["self_consumption"] is not None:
+        pv += f", {own['self_consumption']:.0%} of its output used here".replace("%", "\xa0%")
+    remarks = {
+        "totex": f"investment {money.number(own['capex'])}, running {money.number(own['opex'])}",
+        "gwp_kg": "fuel, grid and the making of equipment"
+        + (", less a credit for export" if own["export_kwh"] > SMALLEST else ""),
+        "self_sufficiency": f"of electricity; {pv}",
+    }
+    shown = [
+        _card(key, quantity(key, currency), own[key], base[key], remark)
+        for key, remark in remarks.items()
+    ]
+    key = f"peak_{way}_kw"
+    return [*shown, _card(key, power, own[key], base_peak, ", ".join(peaks))]
+
+
+def _card(key: str, shown: Quantity, own: float | None, base: float | None, remark: str) -> Card:
+    values = [own or 0.0, base or 0.0]
+    is_share = shown.unit == "%"
+    low, high = min(*values, 0.0), 1.0 if is_share else max(*values, 0.0)
+    scale = 100 / ((high - low) or 1.0)
+    bars = [(round((min(v, 0) - low) * scale, 1), round(abs(v) * scale, 1)) for v in values]
+    step, unit = None, "points" if is_share else "%"
+    if own is not None and base is not None and (is_share or base > SMALLEST):
+        step = round(100 * (own - base) / (1 if is_share else base))
+    change = f"{'+' * (step > 0)}{format_number(step, 0)} {unit}" if step else ""
+    better = (step > 0) == is_share if step else None
+    name = shown.name.removesuffix(" (TOTEX)")
+    return Card(
+        key, name, shown.number(own), shown.unit, shown.number(base), change, better, bars, remark
+    )
+
+
+def proof(summary: Summary) -> dict[str, Any]:
+    """How near the optimum the design is proved to be."""
+    if summary["status"] == "evaluated":
+        return {"good": None, "head": "Given", "text": "The equipment was given, not optimised."}
+    goal = name_of(summary["objective"])
+    goal = goal if goal[:2].isupper() else goal[:1].lower() + goal[1:]
+    text = f"No bound on the least {goal} was proved."
+    if summary["gap"] is not None:
+        gap = quantity("gap", "").text(summary["gap"])
+        text = f"Proved to be within {gap} of the least {goal} that the model allows."
+    head = {"optimal": "Optimal", "time_limit": "Time ran out"}.get(summary["status"], "Not proved")
+    return {"good": summary["status"] == "optimal", "head": head, "text": text}
+
+
+def _year_verdict(result: Result) -> dict[str, Any]:
+    own, year = result.summary, result.summary.get("full_year")
+    if year is None:
+        if "period_of_day" not in result.data:
+            return {"good": True, "head": "Whole year", "text": "Designed on every step of it."}
+        days = counted(result.data.sizes["period"], "day")
+        text = f"The figures come from {days} that stand for the year, which can hide a peak."
+        return {"good": None, "head": "Not checked hour by hour", "text": text}
+    currency = own["currency"]
+    money, share = (quantity(key, currency) for key in ("totex", "self_sufficiency"))
+    peak_kw = format_number(max(year["peak_import_kw"], year["peak_export_kw"]))
+    text = (
+        f"Run through every hour, it costs {money.text(year['totex'])}, with a self-sufficiency "
+        f"of {share.text(year['self_sufficiency'])} and a peak of {peak_kw} kW."
+    )
+    if year["overload_hours"]:
+        hours, kw = counted(year["overload_hours"], "hour"), year["peak_overload_kw"]
+        text += f" A limit is passed for {hours}, by up to {format_number(kw)} kW."
+    if year["unmet_heat_hours"]:
+        hours, kwh = counted(year["unmet_heat_hours"], "hour"), year["unmet_heat_kwh"]
+        text += f" Heat falls short for {hours}, by {format_number(kwh)} kWh in all."
+    head = "Holds over the full year" if year["holds"] else "Fails over the full year"
+    return {"good": bool(year["holds"]), "head": head, "text": text}
+
+
+def equipment(result: Result) -> Table:
+    """Each kind of unit that stands anywhere: how many, and their total size."""
+    rows, units = [], []
+    for unit, name, size in sizes(result.data):
+        if count := int((size.values > SMALLEST).sum()):
+            rows.append([name_of(unit), f"{count:,}", quantity(name, "").text(size.values.sum())])
+            units.append(unit)
+    return Table(["Equipment", "Units", "Total size"], rows, keys=units)

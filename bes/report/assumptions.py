@@ -1,0 +1,110 @@
+"""Every key of a study, with its value and its meaning."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
+
+from bes.charts.wording import name_of, quantity
+from bes.report.markup import Table
+from bes.study import Study
+
+_UNIT_COLUMNS = {
+    "install": "Install",
+    "fixed_cost": "Fixed cost, {money}",
+    "variable_cost": "Cost by size, {money}",
+    "life_years": "Life, years",
+    "fixed_carbon_kg": "Fixed carbon, kg",
+    "variable_carbon_kg": "Carbon by size, kg",
+}
+
+
+def study_keys(study: Study) -> pd.DataFrame:
+    """`value` and `meaning` by dotted key."""
+    rows = list(_keys(study, ""))
+    return pd.DataFrame(rows, columns=["key", "value", "meaning"], dtype=object).set_index("key")
+
+
+def _keys(table: BaseModel, prefix: str) -> Iterator[tuple[str, Any, str]]:
+    for name, field in type(table).model_fields.items():
+        value = getattr(table, name)
+        if isinstance(value, BaseModel):
+            yield from _keys(value, f"{prefix}{name}.")
+        else:
+            meaning = " ".join((field.description or "").replace("`", "").split())
+            value = _bare(value)
+            if isinstance(value, dict | list | bool):
+                value = (
+                    json.dumps(value, ensure_ascii=False, default=str)
+                    if value not in ({}, [])
+                    else None
+                )
+            yield prefix + name, value, meaning
+
+
+def _bare(value: Any) -> Any:
+    """A file by its name alone, as the reader has no use for the modeller's folders."""
+    if isinstance(value, Path):
+        return value.name
+    if isinstance(value, BaseModel):
+        value = {key: part for key, part in value if part is not None}
+    if isinstance(value, dict):
+        return {key: _bare(part) for key, part in value.items()}
+    return [_bare(part) for part in value] if isinstance(value, list | tuple) else value
+
+
+def study_tables(study: Study) -> dict[str, Table]:
+    """The keys that have a value, by the table that they stand in."""
+    tables: dict[str, Table] = {}
+    for key, value, meaning in _keys(study, ""):
+        top, _, rest = key.partition(".")
+        if value is not None and rest:
+            table = tables.setdefault(top, Table(["Key", "Value", "Meaning"], [], (0, 1, 2)))
+            table.rows.append([rest, _text(value), meaning])
+    return tables
+
+
+def main_assumptions(study: Study) -> Table:
+    money, grid, economics = study.economics.currency, study.grid, study.economics
+
+    def rate(value: Any, unit: str) -> str:
+        if isinstance(value, float | int):
+            return f"{value:g} {unit}"
+        return f"from {value.file.name}" if hasattr(value, "file") else "by time of use"
+
+    carbon = "kg CO₂-eq/kWh"
+    rows = [
+        ["Electricity bought", rate(grid.buy, f"{money}/kWh")],
+        ["Electricity sold", rate(grid.sell, f"{money}/kWh")],
+        ["Metered at", "each building" if grid.metering == "building" else "the transformer"],
+        ["Carbon of the grid", rate(grid.carbon_kg_kwh, carbon)],
+        [
+            "Gas",
+            f"{rate(study.gas.price, f'{money}/kWh')}, {rate(study.gas.carbon_kg_kwh, carbon)}",
+        ],
+        ["Interest", f"{100 * economics.interest_rate:g} % over {economics.horizon_years} years"],
+        ["Indoor temperature", f"{study.comfort.setpoint_c:g} °C"],
+    ]
+    return Table(["Prices and rules", ""], rows, (0, 1))
+
+
+def unit_prices(study: Study) -> Table:
+    rows = [
+        [
+            f"{name_of(name)}, {quantity(f'_size_{unit.size_unit}', '').unit}",
+            *(_text(getattr(unit, k)) for k in _UNIT_COLUMNS),
+        ]
+        for name, unit in study.units
+        if unit.is_possible
+    ]
+    header = [
+        title.replace("{money}", study.economics.currency) for title in _UNIT_COLUMNS.values()
+    ]
+    return Table(["Unit, and what it is sized in", *header], rows, (0, 1))
+
+
+def _text(value: Any) -> str:
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,151 @@
+"""All that the page shows of one design, as parts that JSON can hold.
+
+A part whose name starts with `html:` or `chart:` fills the element that has the rest as its id.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+import shapely
+
+from bes.charts.accounts import accounts_chart
+from bes.charts.balances import SMALLEST, sizes
+from bes.charts.energy_flow import energy_flow_chart
+from bes.charts.operation import Timeline, operation_charts
+from bes.charts.plan import building_quantity, colouring, mapped_figures, rings
+from bes.charts.style import colour_of
+from bes.charts.sun import orientation_chart, sky_chart
+from bes.charts.surfaces import bare_surfaces, surface_colours
+from bes.charts.transformer import transformer_chart
+from bes.charts.typical_days import typical_days_chart
+from bes.charts.wording import name_of
+from bes.report import assumptions, figures
+from bes.report.answer import answer, equipment
+from bes.report.markup import render
+from bes.results.result import Result, Scene
+
+_FACTS = ("use", "year", "floors", "floor_area_m2", "transformer")
+_MAPPED = (
+    *("heating", "pv_kwp", "totex_per_m2", "gwp_kg_per_m2", "space_heat_kwh_per_m2"),
+    *("peak_import_kw", "peak_export_kw", "use", "year"),
+)
+_NOT_SHOWN = ("footprint_m2", "height_m", "heating")
+
+
+def texts(result: Result) -> dict[str, str]:
+    """The design's words and tables, which also show where scripts are switched off."""
+    study, units = result.study, equipment(result)
+
+    def tables(*each: Any) -> str:
+        return render("tables", tables=each)
+
+    several = result.data.sizes["transformer"] > 1
+    return {
+        "answer": render("answer", **answer(result)),
+        "equipment": render("equipment", table=units, colours=[colour_of(u) for u in units.keys]),
+        "items": tables(figures.accounts(result)),
+        "limits": tables(
+            figures.transformers(result) if several else None, figures.binding_limits(result)
+        ),
+        "year": tables(figures.seasons(result), figures.worst_breaches(result)).strip(),
+        "fit": tables(figures.fit_errors(result)),
+        "figures": tables(figures.all_figures(result)),
+        "notes": render("notes", notes=result.notes),
+        "study": render(
+            "study",
+            main=assumptions.main_assumptions(study),
+            prices=assumptions.unit_prices(study),
+            tables=assumptions.study_tables(study),
+        ),
+    }
+
+
+def design_parts(result: Result) -> dict[str, Any]:
+    design, currency = result.data, result.summary["currency"]
+    charts = {
+        "cost": accounts_chart(design, result.reference, "totex", currency),
+        "carbon": accounts_chart(design, result.reference, "gwp", currency),
+        "flow": energy_flow_chart(design),
+        "duration": transformer_chart(result),
+        "orientation": orientation_chart(design),
+        "days": typical_days_chart(design),
+    }
+    return {
+        **{f"html:{name}": text for name, text in texts(result).items()},
+        **{f"chart:{name}": chart for name, chart in charts.items()},
+        "operation": [[name_of(name), chart] for name, chart in operation_charts(design).items()],
+        "stretches": Timeline(design).stretches(),
+        "buildings": _buildings(result),
+        **{f"colours:{by}": colours for by, colours in surface_colours(result.surfaces).items()},
+    }
+
+
+def site_parts(result: Result) -> dict[str, Any]:
+    """What all the designs of one district under one sky share."""
+    chart, surface, names = bare_surfaces(result._scene)
+    return {
+        "plan": _plan(result._scene),
+        "solid": {"chart": chart, "surface": surface, "names": names},
+        "chart:sky": sky_chart(result.data),
+    }
+
+
+def _plan(scene: Scene) -> dict[str, Any]:
+    """SVG paths, in which y runs southward."""
+
+    def path(shape: shapely.Geometry) -> str:
+        return "".join(
+            "M" + " ".join(f"{x:.1f} {-y:.1f}" for x, y in ring[:-1].tolist()) + "Z"
+            for ring in rings(shape)
+        )
+
+    west, south, east, north = scene.footprints.total_bounds.round(1).tolist()
+    return {
+        "ids": scene.footprints.index.tolist(),
+        "paths": [path(shape) for shape in scene.footprints.geometry],
+        "context": [path(shape) for shape in scene.context.geometry.simplify(0.3)],
+        "box": [west, -north, east - west, north - south],
+    }
+
+
+def _buildings(result: Result) -> dict[str, Any]:
+    """The map's colourings, and the lines of each building's panel as a list for each line."""
+    table, currency = mapped_figures(result), result.summary["currency"]
+    size_columns = {
+        name.replace("_size_", "_"): unit
+        for unit, name, size in sizes(result.data)
+        if size.dims == ("building",)
+    }
+    if result.data.sizes["transformer"] == 1:
+        table = table.drop(columns="transformer")
+    used = [key for key in size_columns if (table[key] > SMALLEST).any()]
+    unused = {*size_columns, "pv_kwp", "battery_kwh"} - set(used)
+    table = table.drop(columns=list(unused), errors="ignore")
+
+    def line(key: str, name: str | None = None) -> dict[str, Any]:
+        shown, values = building_quantity(key, currency), table[key]
+        if key in size_columns:
+            values = values.where(values > SMALLEST)
+        text = {"year": "{:.0f}".format, "use": name_of}.get(key, shown.number)
+        return {
+            "name": name or shown.name,
+            "unit": shown.unit.replace("/year", ""),
+            "values": ["" if pd.isna(value) else text(value) for value in values.tolist()],
+        }
+
+    yearly = [
+        key
+        for key in table
+        if key not in (*_FACTS, *size_columns, *_NOT_SHOWN) and not key.endswith("_per_m2")
+    ]
+    mapped = [key for key in dict.fromkeys((*_MAPPED, "transformer", *used)) if key in table]
+    return {
+        "colourings": {key: asdict(colouring(table[key], currency)) for key in mapped},
+        "facts": [line(key) for key in _FACTS if key in table],
+        "equipment": [
+            line(key, name_of(size_columns[key])) | {"colour": colour_of(size_columns[key])}
+            for key in used
+        ],
+        "yearly": [line(key) for key in yearly],
+    }

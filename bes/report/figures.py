@@ -1,0 +1,117 @@
+"""A design's tables of figures, as text."""
+
+from typing import Any
+
+import pandas as pd
+
+from bes.charts.accounts import by_item
+from bes.charts.wording import NOTHING, format_number, item_name, name_of, quantity
+from bes.report.markup import Table
+from bes.results.indicators import summary_key, transformer_figures
+from bes.results.result import Result
+
+_CASES = {"design": "This design", "reference": "Reference", "full_year": "Full year"}
+_MEASURES = {
+    "duration_curve": "Duration curve",
+    "mean_absolute": "Mean absolute",
+    "rms": "Root mean square",
+}
+_MOST_BREACHES = 10
+
+
+def summary_columns(result: Result) -> pd.DataFrame:
+    """The summary with a column for the design, the reference and any full year."""
+    summary = result.summary
+    own = {key: value for key, value in summary.items() if not isinstance(value, dict)}
+    columns = {"design": own} | {case: summary[case] for case in _CASES if case in summary}
+    keys = list(dict.fromkeys(key for column in columns.values() for key in column))
+    return pd.DataFrame(
+        {case: [column.get(key) for key in keys] for case, column in columns.items()},
+        pd.Index(keys, name="figure"),
+        dtype=object,
+    )
+
+
+def all_figures(result: Result) -> Table:
+    table = summary_columns(result).drop(["format_version", "bound", "holds"], errors="ignore")
+    table = table[[not isinstance(value, str) for value in table["design"]]]
+    rows = []
+    for key, values in table.iterrows():
+        shown = quantity(str(key), result.summary["currency"])
+        rows.append([shown.name, shown.unit, *map(shown.number, values)])
+    header = ["Figure", "Unit", *(_CASES[case] for case in table.columns)]
+    return Table(header, rows, (0, 1), list(table.index))
+
+
+def accounts(result: Result) -> Table:
+    table = by_item(result.data)
+    shown = [quantity(summary_key(str(a)), result.summary["currency"]) for a in table.columns]
+
+    def numbers(values: Any) -> list[str]:
+        return [q.number(v) if v else NOTHING for q, v in zip(shown, values, strict=True)]
+
+    rows = [[item_name(str(item)), *numbers(values)] for item, values in table.iterrows()]
+    return Table(["Item", *(q.title for q in shown)], [*rows, ["Total", *numbers(table.sum())]])
+
+
+def transformers(result: Result) -> Table:
+    table = transformer_figures(result.data)
+    shown = {key: quantity(key, "") for key in table}
+    rows = [
+        [str(name), *(q.number(row[k]) for k, q in shown.items())] for name, row in table.iterrows()
+    ]
+    return Table(["Transformer", *(q.title for q in shown.values())], rows)
+
+
+def binding_limits(result: Result) -> Table | None:
+    limits = result.limits
+    if limits.empty:
+        return None
+    goal = quantity(summary_key(result.summary["objective"]), result.summary["currency"])
+    rows = [
+        [str(key), format_number(v * goal.factor)] for key, v in limits["marginal_value"].items()
+    ]
+    return Table(["Limit that binds", f"What one more unit of it would save, {goal.unit}"], rows)
+
+
+def seasons(result: Result) -> Table | None:
+    table = result.seasons
+    if table is None:
+        return None
+    wide = table.unstack("season")
+    names, rows = list(table.index.unique("season")), []
+    for key in table.index.unique("figure"):
+        shown, row = quantity(key, result.summary["currency"]), wide.loc[key]
+        pairs = [
+            f"{shown.number(row['full_year', s])} ({shown.number(row['typical_days', s])})"
+            for s in names
+        ]
+        rows.append([shown.title.replace("/year", ""), *pairs])
+    return Table(["Full year (typical days)", *map(name_of, names)], rows)
+
+
+def worst_breaches(result: Result) -> Table | None:
+    table = result.breaches
+    if table is None or table.empty:
+        return None
+    rows = [
+        [f"{time.day} {time:%B, %H:%M}", name_of(kind), str(where), format_number(kw)]
+        for time, kind, where, kw in table.nlargest(_MOST_BREACHES, "excess_kw")[
+            ["time", "kind", "where", "excess_kw"]
+        ].itertuples(index=False)
+    ]
+    return Table(["The worst steps", "What", "Where", "By, kW"], rows, (0, 1, 2))
+
+
+def fit_errors(result: Result) -> Table | None:
+    if "fit_error" not in result.data:
+        return None
+    errors = result.data["fit_error"].to_pandas()
+    rows = [
+        [
+            quantity(str(series), "").name,
+            *(format_number(100 * errors[series][measure], 1) for measure in _MEASURES),
+        ]
+        for series in result.data["fit_series"].values
+    ]
+    return Table(["Error, % of the year's range", *_MEASURES.values()], rows)

@@ -1,0 +1,140 @@
+"""The top of a sweep's or a batch's report: all its designs, to pick one from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bes.charts.comparison import cases_chart, front_chart, sensitivity_chart, single_designs
+from bes.charts.style import Chart
+from bes.charts.wording import NOTHING, name_of, quantity
+from bes.report.answer import counted
+from bes.report.markup import Table
+from bes.results.indicators import summary_key
+from bes.sweeps.cases import Batch
+from bes.sweeps.front import Front
+from districts.findings import InputError
+
+_COMPARED = ("totex", "gwp_kg", "self_sufficiency", "peak_import_kw", "peak_export_kw", "pv_kwp")
+_LISTED = ("capex", "opex", *_COMPARED, "battery_kwh", "gap")
+
+
+@dataclass(frozen=True)
+class Overview:
+    """Designs are known by their label in `designs`, as are the marks and the rows.
+
+    Attributes:
+        designs: Their `name`, `folder` and `totex`.
+        charts: Under each heading, one chart or several to choose from.
+    """
+
+    kind: str
+    lead: str
+    complete: bool
+    folder: Path
+    designs: pd.DataFrame
+    charts: dict[str, dict[str, Chart]]
+    table: Table
+    failures: Table
+
+
+def front_overview(front: Front) -> Overview:
+    table, keys = front.table.reset_index(), (front.x_key, front.y_key)
+    across, up = (quantity(key, front.currency) for key in keys)
+    lead, charts = "No design was found.", {}
+    if len(table):
+        cheapest = table.loc[table["totex"].idxmin()]
+        money = quantity("totex", front.currency).text(cheapest["totex"])
+        first, last = table.iloc[0], table.iloc[-1]
+        lead = f"One design is best in both {_within(across.name)} and {_within(up.name)}."
+        if len(table) > 1:
+            lead = (
+                f"From point 1 to point {len(table)}, {_within(across.name)} rises from "
+                f"{across.number(first[keys[0]])} to {across.text(last[keys[0]])}, and "
+                f"{_within(up.name)} falls from {up.number(first[keys[1]])} to "
+                f"{up.text(last[keys[1]])}. Point {cheapest['point']} costs least in all: {money}."
+            )
+        chart = front_chart({"Front": table}, keys, front.currency, _reference(front))
+        charts = {f"{up.name} against {_within(across.name)}": {"": chart}}
+    tried = front.points.assign(case=_tasks(front.points))
+    return Overview(
+        "sweep",
+        lead,
+        front.complete,
+        front.folder,
+        table.assign(name=[f"Point {point}" for point in table["point"]]),
+        charts,
+        _listing(table, ["point"], [*keys, *_LISTED], front.currency),
+        _failures(tried),
+    )
+
+
+def batch_overview(batch: Batch) -> Overview:
+    currency, solved = batch.currency, batch.table[batch.table["point"].notna()]
+    lead, charts, swept = "No design was found.", {}, []
+    if len(solved):
+        singles = single_designs(solved)
+        names = solved["case"] + ", point " + solved["point"].astype(str)
+        solved = solved.assign(name=names.where(solved["x"].notna(), solved["case"]))
+        lead = f"{counted(len(solved), 'design')} in {counted(solved['case'].nunique(), 'case')}."
+        for key, word in (("totex", "cheapest"), ("gwp_kg", "lowest in carbon")):
+            best = solved.loc[solved[key].idxmin()]
+            lead += f" The {word} is {best['name']}, at {quantity(key, currency).text(best[key])}."
+        drawn = {"Cases": cases_chart} if len(singles) else {}
+        if singles["base_case"].notna().any():
+            drawn["Sensitivity"] = sensitivity_chart
+        for heading, draw in drawn.items():
+            charts[heading] = {quantity(k, "").name: draw(solved, k, currency) for k in _COMPARED}
+        for (x, y), points in solved.groupby(["x", "y"], sort=False):
+            keys = summary_key(str(x)), summary_key(str(y))
+            fronts = {str(case): rows for case, rows in points.groupby("case", sort=False)}
+            heading = f"{name_of(str(y))} against {_within(name_of(str(x)))}"
+            charts[heading] = {"": front_chart(fronts, keys, currency)}
+            swept += keys
+    labels = ["case", *(["point"] if swept else []), *batch.parameters]
+    table = _listing(solved, labels, [*_LISTED[:-1], *swept, "gap"], currency)
+    return Overview(
+        "batch", lead, batch.complete, batch.folder, solved, charts, table, _failures(batch.table)
+    )
+
+
+def _reference(front: Front) -> dict[str, Any] | None:
+    try:
+        return front.result(1).summary["reference"]
+    except InputError:
+        return None
+
+
+def _within(name: str) -> str:
+    """A name as it stands within a sentence."""
+    return name if name[:2].isupper() else name[:1].lower() + name[1:]
+
+
+def _listing(table: pd.DataFrame, labels: list[str], keys: list[str], currency: str) -> Table:
+    if table.empty:
+        return Table([], [])
+    shown = {key: quantity(key, currency) for key in keys if key in table}
+    rows = [
+        [NOTHING if pd.isna(row[label]) else str(row[label]) for label in labels]
+        + [each.number(row[key]) for key, each in shown.items()]
+        + ["" if row["status"] == "optimal" else name_of(row["status"])]
+        for _, row in table.iterrows()
+    ]
+    header = [name_of(label) if label in ("case", "point") else label for label in labels]
+    header += [*(each.title for each in shown.values()), ""]
+    return Table(header, rows, (*range(len(labels)), len(header) - 1), table.index.tolist())
+
+
+def _tasks(points: pd.DataFrame) -> list[str]:
+    return [
+        f"Least {row['objective']}"
+        + (f", with a limit on {row['limited']}" if isinstance(row["limited"], str) else "")
+        for _, row in points.iterrows()
+    ]
+
+
+def _failures(table: pd.DataFrame) -> Table:
+    failed = table.dropna(subset="message") if "message" in table else table.iloc[:0]
+    rows = [[row["case"], name_of(row["status"]), row["message"]] for _, row in failed.iterrows()]
+    return Table(["Failed", "How", "Why"], rows, (0, 1, 2))
