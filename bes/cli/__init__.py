@@ -2,6 +2,7 @@
 
 import typer
 
+from bes.cli.batch import batch
 from bes.cli.check import check
 from bes.cli.evaluate import evaluate
 from bes.cli.example import example
@@ -9,6 +10,7 @@ from bes.cli.init import init
 from bes.cli.report import report
 from bes.cli.run import run
 from bes.cli.solar import solar
+from bes.cli.sweep import sweep
 
 app = typer.Typer(
     help="Design the energy systems of a district from building footprints and a weather file.",
@@ -22,6 +24,8 @@ app.command()(init)
 app.command()(check)
 app.command()(solar)
 app.command()(run)
+app.command()(sweep)
+app.command()(batch)
 app.command()(evaluate)
 app.command()(report)
 

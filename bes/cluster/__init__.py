@@ -1,0 +1,1 @@
+"""The same work on a dask.distributed cluster, which is imported only to connect to one."""

@@ -1,0 +1,1 @@
+"""Fronts between two accounts, and batches of studies."""

@@ -1,0 +1,86 @@
+"""A sweep's result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bes.results.indicators import summary_key
+from bes.results.result import Result, load_result
+from bes.sweeps.store import read_record
+
+RECORD = "sweep.json"
+_TEXT = (
+    *("case", "scenario", "sensitivity", "base_case", "x", "y"),
+    *("status", "objective", "limited", "folder", "verdict", "message"),
+)
+_LAST = ("solve_s", "folder", "verdict", "message")
+
+
+def table_of(rows: Sequence[Mapping[str, Any]], parameters: Sequence[str] = ()) -> pd.DataFrame:
+    """Rows of points as a table whose types do not depend on which points failed."""
+    names = list(dict.fromkeys(name for row in rows for name in row)) or ["point", "status", "gap"]
+    names.sort(key=lambda name: _LAST.index(name) if name in _LAST else -1)
+    table = pd.DataFrame(list(rows), columns=names)
+    kinds = {name: "Int64" if name in ("point", "buildings") else "float64" for name in names}
+    return table.astype({k: v for k, v in kinds.items() if k not in (*_TEXT, *parameters)})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """What `bes.sweep` returns and `bes.load_front` reads.
+
+    Attributes:
+        points: Every point that was tried, with its `verdict`.
+        complete: False while the sweep runs, and after it was stopped.
+    """
+
+    folder: Path
+    x: str
+    y: str
+    points: pd.DataFrame
+    currency: str
+    complete: bool
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The front, by rising x."""
+        front = self.points.dropna(subset="point").astype({"point": int}).set_index("point")
+        return front.sort_index().drop(columns=["verdict", "message"], errors="ignore")
+
+    @property
+    def x_key(self) -> str:
+        """The column that holds x."""
+        return summary_key(self.x)
+
+    @property
+    def y_key(self) -> str:
+        """The column that holds y."""
+        return summary_key(self.y)
+
+    def result(self, point: int) -> Result:
+        """The design at a point of the front."""
+        folders = self.table["folder"]
+        if point not in folders.index:
+            raise KeyError(f"there is no point {point!r}: the front has 1 to {len(folders)}")
+        return load_result(self.folder / folders[point])
+
+    def __repr__(self) -> str:
+        unfinished = "" if self.complete else ", unfinished"
+        return f"<Front: {len(self.table)} points of {self.y} against {self.x}{unfinished}>"
+
+
+def front_from(record: Mapping[str, Any], folder: Path) -> Front:
+    options, points = record["sweep"], table_of(record["points"])
+    return Front(folder, options["x"], options["y"], points, record["currency"], record["complete"])
+
+
+def load_front(folder: Path | str) -> Front:
+    """Read the folder of a sweep, finished or not. The study's input files need not exist.
+
+    Raises:
+        InputError: If it is missing, damaged, or written by a later version of bes.
+    """
+    return front_from(read_record(Path(folder) / RECORD), Path(folder).absolute())

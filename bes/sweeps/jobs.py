@@ -1,0 +1,198 @@
+"""A study's points on their way into a folder: which is next, and which are saved already."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bes.solving.outcome import Listener
+from bes.solving.pricers import OpenPricers
+from bes.study import Study
+from bes.sweeps.dominance import front_of, verdicts
+from bes.sweeps.epsilon import Plan
+from bes.sweeps.front import RECORD, Front, front_from
+from bes.sweeps.input_files import fingerprint
+from bes.sweeps.points import Outcome, Point, Task
+from bes.sweeps.settings import Sweep
+from bes.sweeps.store import REPORT_FILES, Store, read_record
+from bes.sweeps.workbench import Workbench
+from bes.technologies import Technology
+from districts.findings import InputError
+
+TABLES = ("front.csv", "points.csv", *REPORT_FILES)
+
+
+class Job:
+    """One design.
+
+    Attributes:
+        points: Those solved, found saved or failed so far.
+        errors: Why those failed.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        store: Store,
+        folder: Path,
+        technologies: Mapping[str, Technology] | None,
+        title: str = "",
+    ) -> None:
+        self.study, self.technologies, self.title = study, technologies, title
+        self.fingerprint = fingerprint(study, technologies)
+        self.points: list[Point] = []
+        self.errors: list[BaseException] = []
+        self._store, self._folder = store, folder
+
+    def next_task(self) -> Task | None:
+        """The next point that is not saved yet, if any."""
+        while task := self._wanted():
+            saved = self._store.load_point(self._place(task), task, self.fingerprint)
+            if saved is None:
+                return task
+            self.points.append(saved)
+        return None
+
+    def take(self, outcome: Outcome) -> None:
+        """Save the answer to the last task."""
+        if outcome.error is not None:
+            self.errors.append(outcome.error)
+        else:
+            self._save(outcome)
+        self.points.append(outcome.point)
+
+    def label(self) -> str:
+        """What to call the point in progress."""
+        return self.title
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Its rows in a batch's table."""
+        return [
+            {"point": None if p.failed else 1} | self._row(p, self._store.root) for p in self.points
+        ]
+
+    def _wanted(self) -> Task | None:
+        return None if self.points else Task(self.study.goal.minimise)
+
+    def _place(self, task: Task) -> Path:
+        return self._folder
+
+    def _save(self, outcome: Outcome) -> None:
+        self._store.save_point(self._place(outcome.point.task), outcome, self.fingerprint)
+
+    def _row(self, point: Point, seen_from: Path) -> dict[str, Any]:
+        return point.row(self._place(point.task).relative_to(seen_from).as_posix())
+
+
+class SweepJob(Job):
+    """A front. An earlier one stays in the folder until this one has a point to put there."""
+
+    def __init__(
+        self,
+        sweep: Sweep,
+        study: Study,
+        store: Store,
+        folder: Path,
+        technologies: Mapping[str, Technology] | None,
+        title: str = "",
+    ) -> None:
+        super().__init__(study, store, folder, technologies, title)
+        self._sweep, self._gap = sweep, study.solve.gap
+        self._plan = Plan(sweep, sweep.stepped(study), self._gap)
+        self._has_folder = False
+
+    def next_task(self) -> Task | None:
+        task = super().next_task()
+        if any(not point.failed for point in self.points):
+            self._take_folder()
+            record = self._record()
+            front = front_from(record, self._folder)
+            tables = {"front.csv": front.table, "points.csv": front.points}
+            self._store.save_tables(self._folder / RECORD, record, tables)
+        return task
+
+    def front(self) -> Front:
+        return front_from(self._record(), self._folder)
+
+    def label(self) -> str:
+        found = f"{len(front_of(self.points, self._sweep, self._gap)) + 1} of {self._sweep.points}"
+        return f"{self.title}, point {found}" if self.title else f"Point {found}"
+
+    def rows(self) -> list[dict[str, Any]]:
+        front = enumerate(front_of(self.points, self._sweep, self._gap), 1)
+        numbered = [*front, *((None, point) for point in self.points if point.failed)]
+        return [{"point": n} | self._row(point, self._store.root) for n, point in numbered]
+
+    def _wanted(self) -> Task | None:
+        return self._plan.next_task(self.points)
+
+    def _place(self, task: Task) -> Path:
+        return self._folder / "points" / task.name
+
+    def _save(self, outcome: Outcome) -> None:
+        if not self._has_folder:
+            # The record comes first, or a kill would leave points in a folder that is no sweep's.
+            self._take_folder()
+            self._store.save_tables(self._folder / RECORD, self._record(), {})
+        super()._save(outcome)
+
+    def _take_folder(self) -> None:
+        """Move aside what was made from other inputs or for another front."""
+        if self._has_folder:
+            return
+        self._has_folder, folder, store = True, self._folder, self._store
+        try:
+            old = read_record(folder / RECORD)
+        except InputError:
+            if folder != store.root:
+                store.set_aside([folder], "the case is a sweep now")
+            return
+        tables = [folder / name for name in (*TABLES, RECORD)]
+        if old.get("fingerprint") != self.fingerprint:
+            store.set_aside([folder / "points", *tables], "the study, a file or bes has changed")
+        elif old.get("sweep") != self._sweep.model_dump():
+            store.set_aside(tables[:-1], "they are of a sweep with other options")
+
+    def _record(self) -> dict[str, Any]:
+        front = front_of(self.points, self._sweep, self._gap)
+        number = {point.task: n for n, point in enumerate(front, 1)}
+        judged = zip(self.points, verdicts(self.points, self._sweep, self._gap), strict=True)
+        return {
+            "sweep": self._sweep.model_dump(),
+            "fingerprint": self.fingerprint,
+            "currency": self.study.economics.currency,
+            "complete": self._wanted() is None,
+            "points": [
+                {"point": number.get(p.task), **self._row(p, self._folder), "verdict": verdict}
+                for p, verdict in judged
+            ],
+        }
+
+
+def run_here(
+    jobs: Iterable[Job],
+    workers: int,
+    listener: Listener,
+    after_point: Callable[[], object] = lambda: None,
+    open_pricers: OpenPricers | None = None,
+) -> None:
+    """Solve the jobs one after another, each on all the threads."""
+    for job in jobs:
+        bench = Workbench(
+            job.study,
+            job.fingerprint,
+            workers=workers,
+            technologies=job.technologies,
+            open_pricers=open_pricers,
+        )
+        with closing(bench):
+            task = job.next_task()
+            while task:
+                job.take(bench.solve(task, _labelled(listener, job.label())))
+                task = job.next_task()
+                after_point()
+
+
+def _labelled(listener: Listener, label: str) -> Listener:
+    return lambda progress: listener(replace(progress, stage=f"{label}: {progress.stage}"))

@@ -1,0 +1,190 @@
+"""Solve the points of one study, each from what the ones before have left."""
+
+import json
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from bes.design import Designer
+from bes.model.settings import Goal
+from bes.pipeline import Prepared, prepare
+from bes.results.files import write_csv
+from bes.results.indicators import account_totals
+from bes.results.netcdf import write_groups
+from bes.results.result import Result
+from bes.solving.outcome import Listener, Progress, Solution
+from bes.solving.pricers import OpenPricers
+from bes.solving.program import DISTRICT
+from bes.study import Study
+from bes.sweeps.dominance import resolution
+from bes.sweeps.input_files import fingerprint
+from bes.sweeps.points import Outcome, Point, Task
+from bes.technologies import Technology
+from districts.findings import InputError, Problem
+
+# GDAL's settings and numba's thread pool belong to the process, and a worker has several threads.
+_READING = threading.Lock()
+_NO_PRICE = 1e-9
+
+
+class Workbench:
+    """Reads a study when it is first needed, and keeps its model and designs between points.
+
+    Args:
+        expected: The fingerprint under which the points will be saved.
+        local: The same study with the paths that its files have on this machine.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        expected: str,
+        *,
+        workers: int,
+        technologies: Mapping[str, Technology] | None = None,
+        open_pricers: OpenPricers | None = None,
+        local: Study | None = None,
+    ) -> None:
+        self._study, self._expected, self._local = study, expected, local or study
+        self._workers, self._technologies, self._open_pricers = workers, technologies, open_pricers
+        self._listener: Listener = lambda _: None
+        self._designer: Designer | None = None
+        self._open = ExitStack()
+        self._known: list[tuple[Point, Solution]] = []
+
+    def solve(self, task: Task, listener: Listener) -> Outcome:
+        """A failure comes back as an outcome, so that it stops no other point."""
+        self._listener, started = listener, time.monotonic()
+        try:
+            if task.other is None:
+                result = self._prepared.result(self._designer_for(self._study).design())
+                point = _point_of(task, result, started)
+            else:
+                result, solution = self._solve_within(task, task.other)
+                point = _point_of(task, result, started)
+                self._known.append((point, solution))
+            listener(Progress("Writing"))
+            return Outcome(point, _files_of(result))
+        except Exception as error:
+            outcome = Outcome.failure(task, error, time.monotonic() - started)
+            if outcome.point.status == "error":
+                # Whatever went wrong may have left the solver in no fit state.
+                self.close()
+            return outcome
+
+    def close(self) -> None:
+        self._designer = None
+        self._open.close()
+
+    @cached_property
+    def _prepared(self) -> Prepared:
+        with _READING:
+            prepared = prepare(self._local, self._workers, self._tell)
+        if fingerprint(self._local, self._technologies) != self._expected:
+            message = "an input file changed while the command ran. Run it again."
+            raise InputError(Problem("study", message))
+        return replace(prepared, study=self._study)
+
+    def _tell(self, progress: Progress) -> None:
+        self._listener(progress)
+
+    def _designer_for(self, study: Study) -> Designer:
+        if self._designer is None or self._designer.settings != study:
+            self.close()
+            designer = Designer(
+                self._prepared.inputs,
+                study,
+                technologies=self._technologies,
+                workers=self._workers,
+                open_pricers=self._open_pricers,
+                listener=self._tell,
+            )
+            self._designer = self._open.enter_context(designer)
+        return self._designer
+
+    def _solve_within(self, task: Task, other: str) -> tuple[Result, Solution]:
+        tracking = self._study.tracking(*sorted((task.minimise, other)))
+        goal = task.goal(tracking.goal)
+        own = tracking.model_copy(update={"goal": goal})
+        # Limits on each building are part of the model; one on the district is not.
+        designer = self._designer_for(tracking if task.limit_per_m2 is None else own)
+        start = self._best_start(task, other)
+        if task.limit is None:
+            solution = designer.solve(goal, other, start)
+        else:
+            solution = designer.solve(goal, None, start)
+            if self._may_waste(designer, solution, start, goal, other):
+                solution = designer.solve(goal, other, solution)
+        result = self._prepared.result(designer.read(solution, goal))
+        return replace(result, study=own), solution
+
+    def _best_start(self, task: Task, other: str) -> Solution | None:
+        def fits(point: Point) -> bool:
+            if task.limit_per_m2 is not None:
+                return all(own <= task.limit_per_m2 for own in point.per_m2[other])
+            return task.limit is None or point.totals[other] <= task.limit
+
+        fitting = [(point, solution) for point, solution in self._known if fits(point)]
+        if not fitting:
+            return None
+        return min(fitting, key=lambda known: known[0].totals[task.minimise])[1]
+
+    def _may_waste(
+        self, designer: Designer, found: Solution, start: Solution | None, goal: Goal, other: str
+    ) -> bool:
+        """Whether a new design stands on a flat step of the front, where its limit has no price.
+
+        Nothing there keeps it from spending what the limit leaves, for no gain.
+        """
+        program, limit = designer.program, goal.limits[other]
+        before = np.inf if start is None else program.value(goal.minimise, start.x)
+        if found.value >= before - resolution(0.0, found.value):
+            return False
+        row = np.flatnonzero(program.row_owner == DISTRICT) == program.shared_rows[other]
+        left = limit - program.value(other, found.x)
+        gap = designer.settings.solve.gap
+        return bool(left > resolution(gap, limit) or abs(found.duals[row][0]) < _NO_PRICE)
+
+
+def _point_of(task: Task, result: Result, started: float) -> Point:
+    summary, design = result.summary, result.data
+    figures = {
+        key: value
+        for key, value in summary.items()
+        if isinstance(value, int | float | None) and key != "format_version"
+    }
+    heated = design["floor_area_m2"].values > 0
+    area_m2 = design["floor_area_m2"].values[heated]
+    per_m2 = {
+        account: (_by_building(design, account)[heated] / area_m2).tolist()
+        for account in ((task.minimise, task.other) if task.other else ())
+    }
+    solve_s = round(time.monotonic() - started, 2)
+    totals = account_totals(design)
+    return Point(task, summary["status"], solve_s, figures, totals, per_m2, area_m2.tolist())
+
+
+def _by_building(design: xr.Dataset, account: str) -> np.ndarray:
+    parts = ["capex", "opex"] if account == "totex" else [account]
+    return design["building_accounts"].sel(account=parts).sum(["account", "item"]).values
+
+
+def _files_of(result: Result) -> dict[str, bytes]:
+    """Only what is quick to write. A saved result can make its other files."""
+    texts = {
+        "summary.json": json.dumps(result.summary, indent=2, allow_nan=False) + "\n",
+        "notes.txt": "".join(f"{note}\n" for note in result.notes),
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        write_csv(result.buildings, Path(scratch, "buildings.csv"))
+        write_groups(result._groups(), Path(scratch, "result.nc"))
+        files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+    return files | {name: text.encode(errors="replace") for name, text in texts.items()}
