@@ -14,7 +14,7 @@ from districts.findings import InputError, Problem
 
 DEFAULT_RADIUS_M = 200.0
 
-_SETTING = re.compile(r"district\.[a-z_]+\b|\[district\]")
+_SETTING = re.compile(r"(?i)set district\.|in district\.columns|under \[district\]")
 
 
 def init_study(

@@ -39,7 +39,7 @@ def load_study(path: Path | str, changes: Mapping[str, Any] | None = None) -> St
     path = Path(path)
     if path.is_dir():
         path = path / "study.toml"
-    tables = apply_changes(_respell(read_toml(path)), changes or {})
+    tables = apply_changes(_respell(read_toml(path), {"folder": path.parent}), changes or {})
     return validate_study(tables, path.parent, path.name)
 
 
@@ -74,19 +74,19 @@ def _mend(line: str) -> str:
     return line
 
 
-def _respell(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """The tables with `[Grid]` or `"Building"` in lower case, where only the case is at fault."""
+def _respell(tables: Mapping[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+    """The tables with `[Grid]`, `"Building"` or `"0.24"` put right, where that is the fault."""
     tables = copy.deepcopy(dict(tables))
     while True:
         try:
-            Study.model_validate(tables, context={"check_files": False})
+            Study.model_validate(tables, context=context)
         except ValidationError as error:
-            if sum(_lower(tables, fault) for fault in error.errors()):
+            if sum(_put_right(tables, fault) for fault in error.errors()):
                 continue
         return tables
 
 
-def _lower(tables: dict[str, Any], fault: Mapping[str, Any]) -> bool:
+def _put_right(tables: dict[str, Any], fault: Mapping[str, Any]) -> bool:
     holder: Any = None
     key: Any = None
     value: Any = tables
@@ -103,6 +103,10 @@ def _lower(tables: dict[str, Any], fault: Mapping[str, Any]) -> bool:
     elif fault["type"] == "literal_error" and isinstance(value, str) and value != value.lower():
         holder[key] = value.lower()
         return True
+    elif "there is no file" in fault["msg"] and re.fullmatch(r"-?\d+\.\d+", str(value)):
+        # A price may be a number or a path, and one in quotes was taken for a path.
+        holder[key] = float(value)
+        return isinstance(value, str)
     return False
 
 
@@ -111,7 +115,7 @@ def validate_study(
 ) -> Study:
     context = {"folder": folder, "check_files": check_files}
     try:
-        return Study.model_validate(_respell(tables), context=context)
+        return Study.model_validate(_respell(tables, context), context=context)
     except ValidationError as error:
         raise InputError(*(Problem(source, text) for text in explain(error, Study))) from None
 

@@ -47,6 +47,7 @@ class Attributes:
     """For each quantity, the columns that gave a value."""
     rows: pd.Index | None = None
     """The buildings to read, if not all."""
+    _texts: dict[tuple[str, str], pd.Series] = field(default_factory=dict, repr=False)
 
     @property
     def index(self) -> pd.Index:
@@ -61,12 +62,15 @@ class Attributes:
         return replace(self, rows=index)
 
     def everything(self) -> "Attributes":
-        return Attributes(self.tables, self.named)
+        return replace(self, rows=None, used={})
 
     def column(self, source: str, name: str, factor: float | None = None) -> Column:
         table = self.tables[source]
-        cells = table[name] if self.rows is None else table[name].loc[self.rows]
-        return Column(source, name, texts(cells), factor, table)
+        if (source, name) not in self._texts:
+            self._texts[source, name] = texts(table[name])
+        cells = self._texts[source, name]
+        all_rows = self.rows is None or self.rows.equals(cells.index)
+        return Column(source, name, cells if all_rows else cells.loc[self.rows], factor, table)
 
     def called(self, name: str, setting: str | None = None) -> list[Column]:
         """The columns of this name. If a `setting` asked for it, there must be one."""
@@ -88,7 +92,7 @@ class Attributes:
         return self.guess(quantity)
 
     def guess(self, quantity: str) -> list[Column]:
-        present = {fold(c) for table in self.tables.values() for c in table}
+        present = {fold(c) for table in self.tables.values() for c in table.columns.tolist()}
         found: dict[tuple[str, str], Column] = {}
         for source, table in self.tables.items():
             keys = {name: fold(name) for name in table}
@@ -102,8 +106,10 @@ class Attributes:
                     if not (fits or is_cut_from(name, known.name)):
                         continue
                     column = self.column(source, name, known.factor or unit)
-                    complete = column.cells.is_unique and (column.cells != "").all()
-                    if (column.cells != "").any() and (known.needs != "unique" or complete):
+                    filled = column.cells.to_numpy() != ""
+                    if known.needs == "unique" and not (filled.all() and column.cells.is_unique):
+                        continue
+                    if filled.any():
                         found.setdefault((source, name), column)
         return list(found.values())
 

@@ -163,7 +163,7 @@ def _read_years(
         years = column.cells.map({text: parse_year(text) for text in column.cells.unique()}).astype(
             float
         )
-        note_unread(column, years, "years", findings)
+        note_unread(column, years, "years or dates written out", findings)
         return years
 
     years = attributes.first_value("year", attributes.find("year"), read)

@@ -61,10 +61,12 @@ def match_rows(table: Attributes, buildings: Attributes, findings: Findings) -> 
         if key.name != id_name and key.cells.is_unique:
             pairs += [(column, key) for column in table.called(key.name)]
     pairs += [(column, own) for column in table.guess("id")]
-    first = next(iter(next(iter(table.tables.values()))), None)
-    named = [c for name in ("building", "name", "egid", first) if name for c in table.called(name)]
-    # Small numbers in an unrelated column would match numbered rows by chance.
-    pairs += [(c, own) for c in named if c.name != first or not own.cells.str.isdigit().all()]
+    pairs += [(c, own) for name in ("building", "name", "egid") for c in table.called(name)]
+    # Any other column must prove itself: small numbers would match numbered rows by chance.
+    worded = set(own.cells[~own.cells.str.fullmatch(r"[\d.,]+")])
+    for source, rows in table.tables.items():
+        columns = (table.column(source, name) for name in rows) if worded else ()
+        pairs += [(column, own) for column in columns if column.cells.isin(worded).any()]
     best, best_column, inexact = None, None, pd.Series()
     for column, key in pairs:
         exact = dict(zip(key.cells, key.cells.index, strict=True))

@@ -15,6 +15,7 @@ from districts.findings import Findings, name_some
 _ANSWERS = dict.fromkeys(["true", "yes", "y", "ja", "oui", "wahr", "vrai", "x"], "1")
 _ANSWERS |= dict.fromkeys(["false", "no", "n", "nein", "non", "falsch", "faux"], "0")
 _DIMENSIONS = {"share": "share", "kwh": "total", "m2": "intensity"}
+_DIMENSIONS |= {"c": "temperature", "m2k": "coefficient"}
 
 
 def _columns(attributes: Attributes, name: str) -> list[Column]:

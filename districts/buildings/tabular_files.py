@@ -66,7 +66,7 @@ def read_wkt_table(path: Path, source: str, encoding: str | None, findings: Find
                     "Give a file of building outlines."
                 )
         raise InputError(Problem(source, message))
-    written = cells[name].tolist()
+    written = [" ".join(text.split()) for text in cells[name].tolist()]
     if cut := [
         row
         for row, text in zip(cells.index, written, strict=True)

@@ -16,6 +16,10 @@ UNITS = {
     | {"ft2": FOOT_M**2, "sqft": FOOT_M**2, "sf": FOOT_M**2},
     "angle": {"°": 1.0, "deg": 1.0, "degrees": 1.0},
     "share": {"%": 0.01},
+    "total": {"kwh": 1.0, "kwh/a": 1.0, "kwh/y": 1.0, "kwh/yr": 1.0, "mwh": 1e3, "mwh/a": 1e3},
+    "intensity": {"kwh/m2": 1.0, "kwh/m2a": 1.0, "l/m2": 1.0},
+    "temperature": {"°c": 1.0, "c": 1.0},
+    "coefficient": {"w/m2k": 1.0, "wh/m2k": 1.0},
 }
 _BLANK = {"", "nan", "none", "null", "<null>", "na", "n/a", "#n/a", "<na>", "nat", "-", "?"}
 _NUMBER = re.compile(r"[~≈]?\s*([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:e[-+]?\d+)?)\s*(.*)")  # noqa: RUF001
@@ -64,7 +68,7 @@ def parse_measure(text: str, dimension: str = "") -> tuple[float, float]:
     match = _NUMBER.fullmatch(text)
     if not match:
         return math.nan, math.nan
-    unit = re.sub(r"[ .^]", "", match[2])
+    unit = re.sub(r"[ .^()·]", "", match[2])
     factor = UNITS.get(dimension, {}).get(unit, math.nan)
     if unit and math.isnan(factor):
         return math.nan, math.nan
