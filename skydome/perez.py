@@ -94,11 +94,18 @@ def perez_patches(
     sun = direction(elevation, sun_azimuth).astype(np.float32)
     patches = direction(PATCHES.elevation, PATCHES.azimuth).astype(np.float32)
     cos_to_sun = np.clip(sun @ patches.T, -1, 1)
-    # Outside the skies that the model was fitted to, an exponent can grow without bound.
     heights, ring = np.unique(patches[:, 2], return_inverse=True)
-    gradation = (1 + a * np.exp(np.minimum(b / heights, 20))).take(ring, axis=1)
-    indicatrix = 1 + c * np.exp(np.minimum(d * np.arccos(cos_to_sun), 20)) + e * cos_to_sun**2
-    radiance = np.maximum(gradation * indicatrix, 0)
+    # Outside the skies that the model was fitted to, an exponent can grow without bound.
+    gradation = 1 + a * np.exp(np.minimum(b / heights, 20))
+    # gradation x (1 + c exp(d angle) + e cos(angle)^2), in place: fresh arrays are slow to fill.
+    radiance = np.arccos(cos_to_sun)
+    radiance *= d
+    np.exp(np.minimum(radiance, 20, out=radiance), out=radiance)
+    radiance *= c
+    radiance += np.multiply(np.square(cos_to_sun, out=cos_to_sun), e, out=cos_to_sun)
+    radiance += 1
+    radiance *= gradation.take(ring, axis=1, out=cos_to_sun, mode="clip")
+    np.maximum(radiance, 0, out=radiance)
     radiance[~radiance.any(axis=1)] = 1
 
     radiance *= PATCHES.solid_angle_sr.astype(np.float32)
