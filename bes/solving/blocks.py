@@ -62,13 +62,6 @@ class Blocks:
             row_upper[self.position(program, account)] = limit - program.constants[account]
         return replace(self.district, row_upper=row_upper)
 
-    def join(self, by_building: list[Array], district: Array) -> Array:
-        x = self.fixed.copy()
-        x[self.district_columns] = district
-        for block, own in zip(self.buildings, by_building, strict=True):
-            x[block.columns] = own
-        return x
-
 
 def split(program: Program) -> Blocks:
     """Slice the program by building and presolve each slice."""

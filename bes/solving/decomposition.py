@@ -1,5 +1,7 @@
 """Dantzig-Wolfe decomposition by building."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bes.solving import boxes
@@ -7,8 +9,9 @@ from bes.solving.blocks import Blocks
 from bes.solving.generation import Cover, ask, proof_of
 from bes.solving.linear import Array
 from bes.solving.master import Master
-from bes.solving.outcome import BuildingInfeasible, Clock, Listener, Solution, Target
-from bes.solving.pricers import Pricers
+from bes.solving.outcome import ABSOLUTE_GAP, BuildingInfeasible, Clock, Listener, Solution, Target
+from bes.solving.pooling import Pooled
+from bes.solving.pricers import OpenPricers
 from bes.solving.pricing import Column
 from bes.solving.program import Program
 from bes.solving.search import Search
@@ -16,57 +19,86 @@ from bes.solving.search import Search
 # What a unit of shortfall costs at first: a shared row is in kW, an account in money or kg. The
 # search raises both until no shortfall is left, so they affect its speed and never its answer.
 _ROW_PENALTY, _ACCOUNT_PENALTY = 1000.0, 10.0
+_MONEY = ("capex", "opex", "totex")
 
 
 class Decomposition:
     """Solves one program for any number of targets, each starting where the last one ended."""
 
-    def __init__(self, program: Program, blocks: Blocks, pricers: Pricers) -> None:
-        self._program, self._blocks, self._pricers = program, blocks, pricers
+    def __init__(self, program: Program, blocks: Blocks, open_pricers: OpenPricers) -> None:
+        self._program, self._blocks = program, blocks
+        self._pooled = Pooled(blocks, program.is_design)
+        self._pricers = open_pricers(self._pooled.buildings)
         self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in blocks.buildings]
         self._master: Master | None = None
         self._centres: dict[tuple[str, ...], Array] = {}
+        self._last_duals = np.empty(0)
 
     def solve(
         self, target: Target, clock: Clock, listener: Listener, start: Solution | None = None
     ) -> Solution:
         """`start` is a design that meets the target's limits."""
-        program, blocks = self._program, self._blocks
-        goal, penalty = np.zeros(len(blocks.rows)), np.full(len(blocks.rows), _ROW_PENALTY)
-        goal[blocks.position(program, target.objective)] = 1
-        for account in program.constants:
-            penalty[blocks.position(program, account)] = _ACCOUNT_PENALTY
+        program, pooled = self._program, self._pooled
+        goal = self._on_accounts({target.objective: 1.0}, 0.0)
+        penalty = self._on_accounts(
+            dict.fromkeys(program.constants, _ACCOUNT_PENALTY), _ROW_PENALTY
+        )
         kind = (target.objective, *sorted(target.limits))
-        guess = program.price_guess[blocks.rows] * (target.objective in ("opex", "totex"))
+        centre = (
+            self._centres[kind]
+            if kind in self._centres
+            else pooled.complete(self._guess(target), goal)
+        )
+
+        if target.tied and start is not None:
+            # Near the last optimum, a unit of its objective is worth many of the new one.
+            room = max(target.limits[target.tied] - start.bound, ABSOLUTE_GAP)
+            worth = np.clip(0.1 * abs(program.value(target.objective, start.x)) / room, 1, 1e4)
+            centre, penalty = worth * self._last_duals, worth * penalty
 
         first = None
         if self._master is None:
-            first = ask(blocks, self._pricers, goal - guess, self._cover, 0.0, clock)
+            first = ask(pooled, self._pricers, goal - centre, self._cover, 0.0, clock)
             if hopeless := [building for building, reply in enumerate(first) if not reply.columns]:
                 raise BuildingInfeasible(hopeless)
-            self._master = Master(blocks, [reply.columns[-1] for reply in first])
+            self._master = Master(pooled, [reply.columns[-1] for reply in first])
             self._master.add((b, c) for b, reply in enumerate(first) for c in reply.columns[:-1])
             self._cover = [tuple(reply.bounds) for reply in first]
         master = self._master
         master.hold({})
-        master.set_limits(blocks.limited(program, target.limits))
+        limits = self._blocks.limited(program, target.limits).row_upper
+        master.set_limits(np.append(limits, pooled.district.row_upper[len(limits) :]))
         master.set_costs(goal, penalty)
-        if start is not None:
-            master.add(
-                (b, Column.of(k, start.x[k.columns])) for b, k in enumerate(blocks.buildings)
-            )
 
         constant = program.constants[target.objective]
         search = Search(
-            blocks, master, self._pricers, target, goal, penalty, constant, clock, listener
+            pooled, master, self._pricers, target, goal, penalty, constant, clock, listener
         )
         if start is not None:
+            master.add(enumerate(Column.of(b, start.x[b.columns]) for b in pooled.buildings))
             search.start_from(start, program.value(target.objective, start.x))
-        known = proof_of(first, master.district_term(guess)) if first else None
+        known = proof_of(first, master.district_term(centre)) if first else None
         try:
-            return search.run(self._cover, self._centres.get(kind, guess), known)
+            solution = search.run(self._cover, centre, known)
         finally:
-            self._cover, self._centres[kind] = search.cover, search.centre
+            self._cover, self._last_duals = search.cover, search.centre - goal
+            if not target.tied:
+                self._centres[kind] = search.centre
+        return replace(solution, duals=solution.duals[: len(limits)])
 
     def close(self) -> None:
         self._pricers.close()
+
+    def _on_accounts(self, values: dict[str, float], elsewhere: float) -> Array:
+        by_row = np.full(len(self._blocks.rows), elsewhere)
+        for account, value in values.items():
+            by_row[self._blocks.position(self._program, account)] = value
+        return self._pooled.widen(by_row, elsewhere)
+
+    def _guess(self, target: Target) -> Array:
+        """Duals at which a limit on money counts as much as money does."""
+        limited = {account: -1.0 for account in target.limits if account in _MONEY}
+        limited.pop(target.objective, None)
+        bills = len({target.objective, *limited} & {"opex", "totex"})
+        prices = self._pooled.widen(self._program.price_guess[self._blocks.rows], 0.0)
+        return bills * prices + self._on_accounts(limited, 0.0)

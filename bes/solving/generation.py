@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bes.solving.blocks import Blocks
 from bes.solving.boxes import Box
 from bes.solving.linear import Array
 from bes.solving.master import Master, Mix
 from bes.solving.outcome import ABSOLUTE_GAP, Clock
+from bes.solving.pooling import Pooled
 from bes.solving.pricers import Pricers
 from bes.solving.pricing import Column, Reply, Request
 
@@ -40,50 +40,53 @@ class Generator:
     """
 
     def __init__(
-        self, blocks: Blocks, master: Master, pricers: Pricers, goal: Array, clock: Clock
+        self, blocks: Pooled, master: Master, pricers: Pricers, goal: Array, clock: Clock
     ) -> None:
         self._blocks, self._master, self._pricers = blocks, master, pricers
         self._goal, self._clock = goal, clock
         self.centre = np.zeros(len(goal))
+        self._priced_at: Array | None = None
 
-    def improve(self, share: float) -> Mix:
+    def improve(self, share: float, rounds: int = _MOST_ROUNDS) -> Mix:
         """Price the patterns already known, until they promise less than `share` of the value."""
-        master = self._master
-        mix, smoothing = master.solve(), _SMOOTHING
-        at_centre = self._price_known(self.centre, mix)
-        for _ in range(_MOST_ROUNDS):
+        master, smoothing = self._master, _SMOOTHING
+        mix = master.solve()
+        if self._priced_at is not self.centre:
+            self._add(self._find(self.centre, mix, _CLOSE), self.centre, mix.duals)
+        at_centre = self._least(self.centre, [master.allowed(b) for b in range(len(mix.shares))])
+        for _ in range(rounds):
             self._clock.check()
             mix = master.solve()
             best = master.district_term(self.centre) + at_centre.sum()
             if mix.value - best <= max(share * abs(mix.value), ABSOLUTE_GAP / 2):
-                break
+                return mix
             master.drop_idle(self.centre)
-            blend = smoothing if math.isfinite(best) else 0.0
-            duals = master.valid(blend * self.centre + (1 - blend) * mix.duals)
-            replies = self._ask(duals, self._promising(duals, mix))
-            found = [reply.columns for reply in replies]
+            blend, theirs = smoothing if math.isfinite(best) else 0.0, master.valid(mix.duals)
+            duals = master.valid(blend * self.centre + (1 - blend) * theirs)
+            found = self._find(duals, mix, 0.0)
             here = self._least(duals, found)
             value = master.district_term(duals) + here.sum()
-
-            # Smooth less while the Lagrangian still rises towards the master's duals (Pessoa and
-            # others, 2018).
-            beyond = master.district_term(mix.duals) + self._least(mix.duals, found).sum()
-            if beyond > value:
-                smoothing = max(smoothing - 0.1, 0.0)
-            else:
-                smoothing = min(smoothing + 0.1 * (1 - smoothing), 0.95)
-
             at_centre = np.minimum(at_centre, self._least(self.centre, found))
             if value > master.district_term(self.centre) + at_centre.sum():
                 self.centre, at_centre = duals, here
-            if not self._add_helpful(found, mix, duals) and blend == 0:
-                self.centre = duals
-                break
-        return mix
+
+            # Smooth less while the Lagrangian still rises towards the master's duals (Pessoa and
+            # others, 2018), and not at all once smoothing has led to no useful column.
+            if not self._add(found, duals, theirs):
+                if blend == 0:
+                    self.centre = duals
+                    break
+                smoothing = 0.0
+            elif master.district_term(theirs) + self._least(theirs, found).sum() > value:
+                smoothing = max(smoothing - 0.2, 0.0)
+            else:
+                smoothing = min(smoothing + 0.25 * (1 - smoothing), 0.95)
+        return master.solve()
 
     def prove(self, cover: Cover, tolerance: float) -> Proof:
         """Price every pattern at the centre, which gives a valid bound."""
         replies = self._ask(self.centre, cover, tolerance / len(cover))
+        self._priced_at = self.centre
         self._master.add(
             (building, column)
             for building, reply in enumerate(replies)
@@ -91,25 +94,18 @@ class Generator:
         )
         return proof_of(replies, self._master.district_term(self.centre))
 
-    def _price_known(self, duals: Array, mix: Mix) -> Array:
-        found = [reply.columns for reply in self._ask(duals, self._promising(duals, mix))]
-        self._add_helpful(found, mix, duals)
-        return self._least(duals, found)
-
     def _ask(self, duals: Array, cover: Cover, tolerance: float = 0.0) -> list[Reply]:
         return ask(self._blocks, self._pricers, self._goal - duals, cover, tolerance, self._clock)
 
-    def _promising(self, duals: Array, mix: Mix) -> Cover:
-        """For each building the patterns in use, the best at these duals, and a close second."""
+    def _find(self, duals: Array, mix: Mix, close: float) -> list[list[Column]]:
+        """Price each building's patterns in use, its best at these duals, and a `close` second."""
         chosen = []
         for building in range(len(self._blocks.buildings)):
             values = self._by_pattern(building, self._master.allowed(building), duals)
             first, *others = sorted(values, key=values.__getitem__)
-            close = [
-                p for p in others[:1] if values[p] - values[first] < _CLOSE * abs(values[first])
-            ]
-            chosen.append(tuple(dict.fromkeys([first, *close, *mix.patterns(building)])))
-        return chosen
+            near = [p for p in others[:1] if values[p] - values[first] < close * abs(values[first])]
+            chosen.append(tuple(dict.fromkeys([first, *near, *mix.patterns(building)])))
+        return [reply.columns for reply in self._ask(duals, chosen)]
 
     def _values(self, building: int, columns: list[Column], duals: Array) -> list[float]:
         rows = self._blocks.buildings[building].rows
@@ -140,20 +136,21 @@ class Generator:
             if value < known.get(column.pattern, math.inf) - 1e-9 * (1 + abs(value))
         ]
 
-    def _add_helpful(self, found: list[list[Column]], mix: Mix, duals: Array) -> bool:
-        """Add the new columns, and say whether any can improve the mix."""
+    def _add(self, found: list[list[Column]], duals: Array, theirs: Array) -> bool:
+        """Add the new columns, and say whether any improves on the mix at the master's duals."""
         entries, helps = [], False
         for building, columns in enumerate(found):
             new = self._new(building, columns, duals)
             entries += [(building, column) for column in new]
-            threshold = mix.thresholds[building] - 1e-9 * (1 + abs(mix.thresholds[building]))
-            helps |= any(value < threshold for value in self._values(building, new, mix.duals))
+            if new and not helps:
+                least = min(self._values(building, self._master.allowed(building), theirs))
+                helps = min(self._values(building, new, theirs)) < least - 1e-9 * (1 + abs(least))
         self._master.add(entries)
         return helps
 
 
 def ask(
-    blocks: Blocks, pricers: Pricers, weights: Array, cover: Cover, tolerance: float, clock: Clock
+    blocks: Pooled, pricers: Pricers, weights: Array, cover: Cover, tolerance: float, clock: Clock
 ) -> list[Reply]:
     """Price every building's boxes at these weights on the shared rows."""
     requests = [

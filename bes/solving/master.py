@@ -3,16 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from bes.errors import SolverError
 from bes.solving import boxes, highs
-from bes.solving.blocks import Blocks
 from bes.solving.boxes import Box
 from bes.solving.linear import Array, Indices, Linear
+from bes.solving.pooling import Pooled
 from bes.solving.pricing import Column
 from bes.solving.program import DISTRICT
 
@@ -33,13 +33,11 @@ class Mix:
         shortfall: By how much the shared rows are broken in all.
         shares: For each building, the columns in use and their weights.
         district: The values of the district's own columns.
-        thresholds: For each building, the value below which a new column helps.
     """
 
     value: float
     shortfall: float
     duals: Array
-    thresholds: Array
     shares: list[list[tuple[Column, float]]]
     district: Array
 
@@ -61,7 +59,7 @@ class Master:
     A building's columns are stored as differences from its first, which are much sparser.
     """
 
-    def __init__(self, blocks: Blocks, first: list[Column]) -> None:
+    def __init__(self, blocks: Pooled, first: list[Column]) -> None:
         self._blocks = blocks
         self.district = district = blocks.district
         self.binaries = np.flatnonzero(district.integer).astype(np.int32)
@@ -82,20 +80,20 @@ class Master:
         eye, count = sparse.eye_array(self._rows), len(first)
         matrix = sparse.hstack([district.matrix, eye, -eye], "csr")
         matrix.resize(self._rows + count, self._first_mix)
-        elastic = np.zeros(2 * self._rows)
+        stretch = np.tile(blocks.widen(np.full(blocks.shared_rows, np.inf), 0.0), 2)
         linear = Linear(
             sparse.csr_array(matrix),
             np.concatenate([district.row_lower - self._base, np.ones(count)]),
             np.concatenate([district.row_upper - self._base, np.ones(count)]),
-            np.concatenate([district.lower, elastic]),
-            np.concatenate([district.upper, elastic + np.inf]),
+            np.concatenate([district.lower, np.zeros(len(stretch))]),
+            np.concatenate([district.upper, stretch]),
             np.zeros(self._first_mix, dtype=bool),
         )
         self._solver = highs.load(linear, np.zeros(self._first_mix), presolve="off")
         self.add(enumerate(first))
 
-    def set_limits(self, district: Linear) -> None:
-        self.district = district
+    def set_limits(self, row_upper: Array) -> None:
+        self.district = district = replace(self.district, row_upper=row_upper)
         lower, upper = district.row_lower - self._base, district.row_upper - self._base
         self._solver.changeRowsBounds(self._rows, _range(self._rows), lower, upper)
         self._strategy = _DUAL
@@ -164,23 +162,19 @@ class Master:
         for entry in np.flatnonzero(weights > _USED):
             building, column = self._entries[entry]
             shares[building].append((column, float(weights[entry])))
-        duals = self.valid(row_duals[: self._rows])
-        prices = self._goal - duals
-        offsets = [
-            prices[block.rows] @ reference
-            for block, reference in zip(self._blocks.buildings, self._reference, strict=True)
-        ]
         return Mix(
             self._solver.getObjectiveValue() + float(self._goal @ self._base),
             float(x[self._own : self._first_mix].sum()),
-            duals,
-            row_duals[self._rows :] + offsets,
+            row_duals[: self._rows],
             shares,
             x[: self._own],
         )
 
     def valid(self, duals: Array) -> Array:
-        """Without the duals whose sign would price a side that has no limit."""
+        """With the pools' duals set, and none whose sign would price a side that has no limit."""
+        return self._signed(self._blocks.complete(self._signed(duals), self._goal))
+
+    def _signed(self, duals: Array) -> Array:
         side = np.where(duals > 0, self.district.row_lower, self.district.row_upper)
         return np.where(np.isfinite(side), duals, 0.0)
 

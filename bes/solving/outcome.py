@@ -41,13 +41,14 @@ class Target:
     """What one solve is asked for.
 
     Attributes:
-        prove: False asks only for a good design, with no search to close the gap.
+        tied: The objective of the solve before, now a limit with next to no room. Such a target
+            asks for a good design at a bounded effort, and for no proof.
     """
 
     objective: str
     limits: Mapping[str, float]
     gap: float
-    prove: bool = True
+    tied: str | None = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import highspy
@@ -19,6 +20,8 @@ from bes.solving.outcome import Clock, OutOfTime
 _MOST_BINARIES_TO_BRANCH = 24
 _PATTERNS_KEPT = 4
 _WHOLE = 1e-7
+# Simplex iterations for each column.
+_FAR = 0.15
 _PRIMAL, _DUAL, _DEVEX = 4, 1, 1
 
 
@@ -137,8 +140,18 @@ class Pricer:
                 best = min(best, value)
                 reply.columns.append(Column.of(self._block, x))
 
+        # Once the prices prove to have moved far, a neighbour's new basis beats a box's old one.
+        fresh: list[Box] = []
+        moved_far = False
         for box in open_boxes:
-            visit(box, self._bases.get(box) or self._nearest_basis(box), _PRIMAL)
+            if fresh and (moved_far or box not in self._bases):
+                visit(box, self._bases[_nearest(fresh, box)], _DUAL)
+            else:
+                old = self._bases[_nearest(self._bases, box)] if self._bases else None
+                visit(box, old, _PRIMAL)
+                moved_far = solver.getInfo().simplex_iteration_count > _FAR * len(cost)
+            if box in reply.bounds:
+                fresh.append(box)
         while waiting and waiting[0][0] < best - tolerance:
             _, box, binary = heapq.heappop(waiting)
             del reply.bounds[box]
@@ -146,12 +159,6 @@ class Pricer:
             for choice in (1, 0):
                 visit(boxes.decide(box, binary, choice), basis, _DUAL)
         self._merge(reply.bounds, stakes, best)
-
-    def _nearest_basis(self, box: Box) -> highspy.HighsBasis | None:
-        def distance(other: Box) -> int:
-            return sum(a != b for a, b in zip(box, other, strict=True))
-
-        return self._bases[min(self._bases, key=distance)] if self._bases else None
 
     def _merge(self, bounds: dict[Box, float], stakes: Array, best: float) -> None:
         """Join twin boxes that are so far from the best that their parent would be cut off too."""
@@ -184,6 +191,10 @@ class Pricer:
         exact = Reply(reply.columns, {})
         self._run_pattern(boxes.pattern_of(highs.values(solver)[self._binaries]), cost, exact)
         reply.bounds[box] = solver.getInfo().mip_dual_bound
+
+
+def _nearest(others: Iterable[Box], box: Box) -> Box:
+    return min(others, key=lambda other: sum(a != b for a, b in zip(box, other, strict=True)))
 
 
 def _load(linear: highs.Linear, cost: Array) -> highspy.Highs:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import linopy
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bes.model.district_model import DistrictModel, Term
@@ -21,6 +22,7 @@ class Program:
 
     Attributes:
         column_owner, row_owner: The position of the building, or `DISTRICT`.
+        is_design: Whether each column is a choice that holds at all times, such as a size.
         labels: linopy's label of each column.
         shared_rows: The rows of each family of district constraints, and of each account.
         constants: The part of each account that no decision changes.
@@ -32,6 +34,7 @@ class Program:
     linear: Linear
     column_owner: Indices
     row_owner: Indices
+    is_design: NDArray[np.bool_]
     labels: Indices
     shared_rows: Mapping[str, Indices]
     constants: Mapping[str, float]
@@ -82,8 +85,11 @@ def extract(model: DistrictModel) -> Program:
     row_of[matrices.clabels] = np.arange(len(matrices.clabels))
 
     column_owner = np.full(len(labels), DISTRICT)
+    is_design = np.zeros(len(labels), dtype=bool)
     for name in model.linopy.variables:
-        columns, owners = _owners(model.linopy.variables[name].labels, model.inputs)
+        own = model.linopy.variables[name].labels
+        columns, owners = _owners(own, model.inputs)
+        is_design[column_of[columns]] = not {"period", "day"} & set(own.dims)
         column_owner[column_of[columns]] = owners
 
     names = model.account_names
@@ -118,6 +124,7 @@ def extract(model: DistrictModel) -> Program:
         linear,
         column_owner,
         row_owner,
+        is_design,
         labels,
         shared_rows,
         {name: constant for name, (_, constant) in zip(names, accounts, strict=True)},

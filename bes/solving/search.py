@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bes.solving import boxes
-from bes.solving.blocks import Blocks
 from bes.solving.boxes import FREE
 from bes.solving.generation import Cover, Generator, Proof
 from bes.solving.linear import Array
@@ -25,6 +24,7 @@ from bes.solving.outcome import (
     Target,
     relative_gap,
 )
+from bes.solving.pooling import Pooled
 from bes.solving.pricers import Pricers
 from bes.solving.program import DISTRICT
 from bes.solving.rounding import dive, heaviest, undecided
@@ -32,7 +32,10 @@ from bes.solving.rounding import dive, heaviest, undecided
 # The shares of the gap left to column generation and to the buildings' own branching. The rest is
 # for rounding.
 _GENERATION, _PRICING = 0.4, 0.05
-_MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 300, 30, 7
+_MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 30, 7
+# The search has stalled when this many nodes take less than a tenth off the gap.
+_PATIENCE = 60
+_SETTLING_ROUNDS = 15
 
 
 @dataclass(order=True)
@@ -52,7 +55,7 @@ class Search:
 
     def __init__(
         self,
-        blocks: Blocks,
+        blocks: Pooled,
         master: Master,
         pricers: Pricers,
         target: Target,
@@ -83,15 +86,10 @@ class Search:
         status: Status = "stalled"
         try:
             self._first_design()
-            for _ in range(_MOST_NODES):
-                if self._is_done() or not self._open:
-                    break
-                children = self._explore(self._open[0])
-                heapq.heappop(self._open)
-                for child in children:
-                    heapq.heappush(self._open, child)
-                if not self._target.prove and self._best is not None:
-                    break
+            if self._target.tied:
+                self._settle(self._open[0])
+            else:
+                self._branch()
         except OutOfTime:
             if self._best is None:
                 raise
@@ -126,6 +124,32 @@ class Search:
         self._master.hold(heaviest(self._master, mix))
         self._offer(self._master.solve())
 
+    def _branch(self) -> None:
+        """Explore the node of least bound, for as long as that narrows the gap."""
+        gaps: list[float] = []
+        while self._open and not self._is_done() and len(gaps) < _MOST_NODES:
+            children = self._explore(self._open[0])
+            heapq.heappop(self._open)
+            for child in children:
+                heapq.heappush(self._open, child)
+            gaps.append(self._value - self._bound)
+            if len(gaps) > _PATIENCE and math.inf > gaps[-1] > 0.9 * gaps[-_PATIENCE]:
+                break
+
+    def _settle(self, node: _Node) -> None:
+        """Improve on the start for a bounded number of rounds."""
+        generator, share = self._generator, _GENERATION * self._target.gap
+        generator.centre = node.centre
+        for _ in range(2):
+            self._master.hold({})
+            scale = self._target.gap * abs(self._value + self._constant)
+            self._take(node, generator.prove(node.cover, scale))
+            mix = generator.improve(share, _SETTLING_ROUNDS)
+            node.centre, before = generator.centre, self._value
+            self._round(node, mix, None)
+            if before - self._value <= scale:
+                break
+
     def _explore(self, node: _Node) -> list[_Node]:
         """Raise the node's bound until it proves the gap, or else split the node."""
         master, generator = self._master, self._generator
@@ -144,7 +168,7 @@ class Search:
             if not node.choices:
                 self.centre = node.centre
             if mix.feasible and mix.value < self._value:
-                self._round(node, mix, share)
+                self._round(node, mix, None)
             if node.bound >= self._cutoff:
                 break
             scale = self._target.gap * abs(mix.value + self._constant)
@@ -155,6 +179,8 @@ class Search:
                     continue
             elif mix.feasible:
                 if undecided(master, mix):
+                    if node.bound < self._cutoff:
+                        self._round(node, mix, share)
                     break
                 self._offer(mix)
                 share /= 2
@@ -181,7 +207,7 @@ class Search:
         node.cover = cover
         self._tell()
 
-    def _round(self, node: _Node, mix: Mix, share: float) -> None:
+    def _round(self, node: _Node, mix: Mix, share: float | None) -> None:
         """Look for a design near the mix, and leave the master as it was."""
         master, generator = self._master, self._generator
         if undecided(master, mix):
@@ -189,7 +215,7 @@ class Search:
             master.hold(patterns)
             self._offer(mix := master.solve())
             key = tuple(patterns.values())
-            if node.bound < self._cutoff and key not in self._tried:
+            if share is not None and node.bound < self._cutoff and key not in self._tried:
                 self._tried.add(key)
                 mix = generator.improve(share)
         self._offer(mix)

@@ -42,8 +42,7 @@ class Solver:
             self.method = "compact" if small or settings.solver != "highs" else "decomposed"
         self._method: Compact | Decomposition
         if self.method == "decomposed":
-            pricers = open_pricers(self._blocks.buildings)
-            self._method = Decomposition(program, self._blocks, pricers)
+            self._method = Decomposition(program, self._blocks, open_pricers)
         elif settings.solver == "highs":
             self._method = Compact(program)
         else:
@@ -91,7 +90,7 @@ class Solver:
             best.value + ABSOLUTE_GAP / 100, best.bound + 0.95 * gap * abs(best.bound) / (1 + gap)
         )
         allowed = min(allowed, first.limits.get(first.objective, allowed))
-        target = Target(then, {**first.limits, first.objective: allowed}, gap, prove=False)
+        target = Target(then, {**first.limits, first.objective: allowed}, gap, tied=first.objective)
         settling = Progress("Settling ties", best.value, best.bound)
         try:
             second = self._method.solve(target, clock, lambda _: listener(settling), best)
