@@ -1,15 +1,18 @@
 """From the model's inputs to an audited design."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 import xarray as xr
 
 from bes.audit import audit
 from bes.errors import NoDesignError
+from bes.explain.buildings import explain_buildings, hopeless_buildings
+from bes.explain.limits import explain_limits, limit_names
+from bes.explain.marginal import marginal_values
 from bes.model.assemble import build_model, strict_linopy
 from bes.model.settings import Goal
 from bes.results.readout import read_out
@@ -24,15 +27,30 @@ from bes.solving.outcome import (
     relative_gap,
 )
 from bes.solving.pricers import OpenPricers, ThreadPricers
-from bes.solving.program import extract
+from bes.solving.program import Program, extract
+from bes.solving.settings import Solve
 from bes.solving.solver import Solver
 from bes.study import ModelSettings
 from bes.technologies import Technology
-from districts.findings import name_some
+
+_EXPLAINING_S = 60.0
 
 
 def _deaf(progress: Progress) -> None:
     """Ignore progress."""
+
+
+def describe_settings(
+    settings: ModelSettings, goal: Goal, units: Mapping[str, Technology]
+) -> dict[str, Any]:
+    """The settings as plain tables, which is how the audit reads them."""
+    sections = {key: getattr(settings, key) for key in ModelSettings.model_fields} | {"goal": goal}
+    tables = {key: table.model_dump(mode="json") for key, table in sections.items()}
+    tables["units"] = {
+        name: unit.model_dump(mode="json") | {"kind": type(unit).__name__}
+        for name, unit in units.items()
+    }
+    return tables
 
 
 class Designer:
@@ -59,11 +77,11 @@ class Designer:
         self.model = build_model(inputs, settings, self._technologies)
         with strict_linopy():
             self.program = extract(self.model)
-        open_pricers = open_pricers or partial(ThreadPricers, workers=workers)
+        self._open_pricers = open_pricers = open_pricers or partial(ThreadPricers, workers=workers)
         try:
             self._solver = Solver(self.program, self.model.linopy, settings.solve, open_pricers)
-        except Infeasible as error:
-            raise NoDesignError(self._explain(error, settings.goal)) from None
+        except BuildingInfeasible as error:
+            raise self._hopeless(error.buildings) from None
 
     def solve(self, goal: Goal, then: str | None = None, start: Solution | None = None) -> Solution:
         """Minimise the goal's account within its limits, and `then` another among the ties."""
@@ -72,8 +90,13 @@ class Designer:
             return self._solver.minimise(
                 goal.minimise, dict(goal.limits.items()), self._listener, then=then, start=start
             )
+        except BuildingInfeasible as error:
+            raise self._hopeless(error.buildings) from None
         except Infeasible as error:
-            raise NoDesignError(self._explain(error, goal)) from None
+            limits = " or ".join(limit_names(self.program, goal.limits))
+            raise NoDesignError(
+                f"No design exists. Relax {limits or 'the sizes of the units'}."
+            ) from error
         except OutOfTime:
             raise NoDesignError(
                 f"No design was found within the time limit of {self.settings.solve.time_limit_s:g}"
@@ -89,16 +112,9 @@ class Designer:
         """The inputs, flows, sizes and accounts of a solution, once the audit has passed them."""
         self._listener(Progress("Auditing", solution.value, solution.bound))
         design = read_out(self.model, self.program, solution)
-        settings = {key: getattr(self.settings, key) for key in ModelSettings.model_fields}
-        tables = {
-            k: table.model_dump(mode="json") for k, table in (settings | {"goal": goal}).items()
-        }
-        tables["units"] = {
-            name: unit.model_dump(mode="json") | {"kind": type(unit).__name__}
-            for name, unit in self._technologies.items()
-        }
+        design = design.assign(marginal_values(self.model, self.program, solution, goal))
         design.attrs = {
-            "settings": json.dumps(tables),
+            "settings": json.dumps(describe_settings(self.settings, goal, self._technologies)),
             "method": self._solver.method,
             "status": solution.status,
             "objective": goal.minimise,
@@ -110,9 +126,20 @@ class Designer:
         return design
 
     def design(self) -> xr.Dataset:
-        """The design for the study's own goal."""
+        """The design for the study's own goal, or an error that says what stands in its way."""
         goal = self.settings.goal
-        return self.read(self.solve(goal, None if goal.minimise == "totex" else "totex"), goal)
+        try:
+            solution = self.solve(goal, None if goal.minimise == "totex" else "totex")
+        except NoDesignError as error:
+            if not isinstance(error.__cause__, Infeasible):
+                raise
+            self._listener(Progress("Finding out why there is no design"))
+            # One MILP does not say whether a building or the district is at fault.
+            if self._solver.method == "compact" and (hopeless := hopeless_buildings(self.program)):
+                raise self._hopeless(hopeless) from None
+            why = explain_limits(self.model, self.program, self.settings, self._least)
+            raise NoDesignError(why) from None
+        return self.read(solution, goal)
 
     def __enter__(self) -> Self:
         return self
@@ -125,13 +152,24 @@ class Designer:
     ) -> None:
         self._solver.close()
 
-    def _explain(self, error: Infeasible, goal: Goal) -> str:
-        if isinstance(error, BuildingInfeasible):
-            ids = name_some(self.program.buildings[position] for position in error.buildings)
-            return (
-                f"No design exists: the units allowed cannot meet the needs of building {ids}. "
-                "Allow more or larger units, or relax goal.building_limits_per_m2."
-            )
-        limits = [name for name in self.program.shared_rows if "." in name]
-        limits += [f"goal.limits.{account}" for account in goal.limits]
-        return f"No design exists. Relax {' or '.join(limits) or 'the sizes of the units'}."
+    def _hopeless(self, buildings: Sequence[int]) -> NoDesignError:
+        inputs = self.model.inputs
+        return NoDesignError(
+            explain_buildings(inputs, self.settings, self._technologies, buildings)
+        )
+
+    def _least(
+        self, program: Program, account: str, limits: Mapping[str, float]
+    ) -> Solution | None:
+        """The optimum of a changed program, or as near as a short search gets."""
+        own = self.settings.solve
+        quick = Solve(
+            method=own.method, gap=own.gap, time_limit_s=own.time_limit_s or _EXPLAINING_S
+        )
+        solver = Solver(program, self.model.linopy, quick, self._open_pricers)
+        try:
+            return solver.minimise(account, limits, _deaf)
+        except (Infeasible, OutOfTime, NoneFound):
+            return None
+        finally:
+            solver.close()

@@ -1,19 +1,25 @@
 """A run from end to end: files, year, typical days, design, result."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import xarray as xr
 
+from bes.cluster.pricers import cluster_pricers
 from bes.design import Designer
-from bes.periods.reduction import cut_year, missed_totals, reduce_year
-from bes.periods.typical_days import choose_days
+from bes.errors import NoDesignError
+from bes.full_year.check import as_checked, options_used, run_design, run_year
+from bes.full_year.given import read_design
+from bes.full_year.mending import days_kept, worst_days
+from bes.periods.choice import choose_periods
+from bes.periods.reduction import missed_totals
 from bes.reference import reference_case
 from bes.results.folder import check_output_folder
 from bes.results.indicators import sizes_at_derived_max
 from bes.results.result import Result, Scene
+from bes.results.year_check import year_warnings
 from bes.solving.other_solvers import check_solver
 from bes.solving.outcome import Listener, Progress
 from bes.study import Study, load_study
@@ -39,7 +45,7 @@ class Prepared:
     def reference(self) -> xr.Dataset:
         return reference_case(self.inputs, self.study)
 
-    def result(self, design: xr.Dataset) -> Result:
+    def result(self, design: xr.Dataset, full_year: xr.Dataset | None = None) -> Result:
         district = self.year.district
         near = district.context.sindex.query(
             district.buildings.geometry, predicate="dwithin", distance=_CONTEXT_KEPT_M
@@ -58,7 +64,10 @@ class Prepared:
             sky_sun_elevation=("sky_cell", sky.sun_elevation),
             sky_sun_azimuth=("sky_cell", sky.sun_azimuth),
         )
-        return Result(design, self.study, (*self.notes, *_warnings(design)), scene, self.reference)
+        notes = [*self.notes, *_warnings(design)]
+        if full_year is not None:
+            notes += year_warnings(full_year)
+        return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
 
 
 def as_study(study: Study | Path | str) -> Study:
@@ -77,12 +86,7 @@ def prepare(study: Study, workers: int, progress: Listener | None = None) -> Pre
     findings.raise_problems()
     if progress:
         progress(Progress("Choosing typical days"))
-    clustering = study.clustering
-    if clustering.days == "all":
-        inputs = cut_year(year, study.comfort)
-    else:
-        days = choose_days(year.series, clustering)
-        inputs = reduce_year(year, days, study.comfort, clustering.link_days)
+    inputs = choose_periods(year, study)
     return Prepared(study, year, inputs, (*year.notes, *missed_totals(inputs)))
 
 
@@ -99,7 +103,9 @@ def run(
     study: Study | Path | str,
     output: Path | str | None = None,
     *,
+    full_year: bool = False,
     workers: int | None = None,
+    scheduler: str | None = None,
     technologies: Mapping[str, Technology] | None = None,
     progress: Listener | None = None,
 ) -> Result:
@@ -108,7 +114,10 @@ def run(
     Args:
         study: A study, or the path of its file.
         output: A folder for the result's files. By default nothing is written.
+        full_year: Also run the design through every step of the year. Where it fails, add the
+            worst days and design again, at most `clustering.max_rounds` times.
         workers: Threads; by default one for each core. The result does not depend on them.
+        scheduler: The address of a Dask scheduler, whose workers then solve the buildings.
         technologies: Your own, by name, to offer beside the study's units.
         progress: Called now and then with the `stage`, best `value`, `bound` and `gap`.
 
@@ -119,11 +128,90 @@ def run(
     study, workers = as_study(study), count_workers(workers)
     if output is not None:
         check_output_folder(Path(output))
-    prepared = prepare(study, workers, progress)
-    with Designer(
-        prepared.inputs, study, technologies=technologies, workers=workers, listener=progress
-    ) as designer:
-        result = prepared.result(designer.design())
+    with cluster_pricers(scheduler, progress) as open_pricers:
+        prepared = prepare(study, workers, progress)
+
+        def design(inputs: xr.Dataset) -> xr.Dataset:
+            with Designer(
+                inputs,
+                study,
+                technologies=technologies,
+                workers=workers,
+                open_pricers=open_pricers,
+                listener=progress,
+            ) as designer:
+                return designer.design()
+
+        def operate(chosen: xr.Dataset) -> xr.Dataset:
+            return run_year(prepared.year, chosen, study, technologies, progress)
+
+        if full_year:
+            result = _design_for_the_year(prepared, design, operate)
+        else:
+            result = prepared.result(design(prepared.inputs))
+    return _saved(result, output, progress)
+
+
+def evaluate(
+    study: Study | Path | str,
+    design: Result | Path | str | None = None,
+    output: Path | str | None = None,
+    *,
+    workers: int | None = None,
+    technologies: Mapping[str, Technology] | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Run a given design through the typical days and through every step of the year.
+
+    The other arguments are those of `run`. Unmet heat and overload are reported, not refused.
+
+    Args:
+        design: A result, its folder, or a table of sizes like its `buildings.csv`. By default,
+            each unit's `existing_size`.
+
+    Raises:
+        InputError: If an input is faulty, or `output` cannot be written.
+    """
+    study = as_study(study)
+    if output is not None:
+        check_output_folder(Path(output))
+    prepared, findings = prepare(study, count_workers(workers), progress), Findings()
+    units = dict(study.units) | dict(technologies or {})
+    given = read_design(design, prepared.inputs, units, findings)
+    full_year = estimate = run_year(prepared.year, given, study, technologies, progress)
+    if study.clustering.days != "all":
+        inputs = prepared.inputs.sel(option=options_used(given))
+        estimate = run_design(inputs, given, study, None, technologies, progress)
+    prepared = replace(prepared, notes=(*prepared.notes, *findings.notes))
+    return _saved(prepared.result(estimate, full_year), output, progress)
+
+
+def _design_for_the_year(
+    prepared: Prepared,
+    design: Callable[[xr.Dataset], xr.Dataset],
+    operate: Callable[[xr.Dataset], xr.Dataset],
+) -> Result:
+    study, year = prepared.study, prepared.year
+    chosen = design(prepared.inputs)
+    if study.clustering.days == "all":
+        return prepared.result(chosen, as_checked(chosen))
+    operation, rounds, added = operate(chosen), 0, list[int]()
+    while rounds < study.clustering.max_rounds:
+        if not (worst := worst_days(operation, days_kept(chosen))):
+            break
+        rounds, added = rounds + 1, added + worst
+        inputs = choose_periods(year, study, added)
+        prepared = Prepared(study, year, inputs, (*year.notes, *missed_totals(inputs)))
+        try:
+            chosen = design(inputs)
+        except NoDesignError as error:
+            lead = "A design for the typical days failed in the full year. With its worst days:"
+            raise NoDesignError(f"{lead}\n{error}") from None
+        operation = operate(chosen)
+    return prepared.result(chosen, operation.assign_attrs(rounds=rounds))
+
+
+def _saved(result: Result, output: Path | str | None, progress: Listener | None) -> Result:
     if output is not None:
         if progress:
             progress(Progress("Writing"))
@@ -134,11 +222,11 @@ def run(
 def _warnings(design: xr.Dataset) -> Iterator[Note]:
     for unit, buildings in sizes_at_derived_max(design).items():
         message = (
-            f"its size is at the bound that bes derives from the building in {name_some(buildings)}."
-            f" A larger one might do better: set units.{unit}.max_size."
+            "its size is at the bound that bes derives from the building in "
+            f"{name_some(buildings)}. A larger one might do better: set units.{unit}.max_size."
         )
         yield Note("warning", f"units.{unit}", message)
-    if design.attrs["status"] != "optimal":
+    if design.attrs["status"] not in ("optimal", "evaluated"):
         cause = "time ran out" if design.attrs["status"] == "time_limit" else "the search stalled"
         message = f"{cause} before solve.gap was proved. The design is feasible; see its gap."
         yield Note("warning", "solve", message)

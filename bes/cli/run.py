@@ -17,7 +17,19 @@ def run(
     ] = None,
     output: Output = Path("results"),
     changes: Changes = None,
+    full_year: Annotated[
+        bool,
+        typer.Option(
+            "--full-year", help="Check the design in every hour, and mend it if it fails."
+        ),
+    ] = False,
     workers: Workers = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            "--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers."
+        ),
+    ] = None,
 ) -> None:
     """Design the district, to a proved distance from the optimum."""
     with plain_errors(), tempfile.TemporaryDirectory() as scratch:
@@ -25,7 +37,14 @@ def run(
             import bes
 
             opened = open_study(study or bes.write_example(Path(scratch)), changes)
-            result = bes.run(opened, output, workers=workers, progress=progress)
+            result = bes.run(
+                opened,
+                output,
+                full_year=full_year,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
         from bes.cli.summary import print_summary
 
         print_summary(result)

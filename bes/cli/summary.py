@@ -1,7 +1,10 @@
 """A result in the terminal."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from rich import box
-from rich.table import Table
+from rich.table import Column, Table
 
 from bes.cli.options import console, print_notes
 from bes.results.result import Result
@@ -12,15 +15,20 @@ _STATUS = {"optimal": "Optimal", "time_limit": "Time ran out", "stalled": "The s
 
 def print_summary(result: Result) -> None:
     summary = result.summary
-    gap = summary["gap"]
-    proof = "no bound is proved" if gap is None else f"proved within {gap:.2%} of the least"
+    gap, objective = summary["gap"], summary["objective"].upper()
+    proof = "no bound is proved on" if gap is None else f"proved within {gap:.2%} of"
+    outcome = "The design as given."
+    if summary["status"] in _STATUS:
+        outcome = f"{_STATUS[summary['status']]}: {proof} the least {objective}."
     console.print(
-        f"\n{summary['buildings']:,} buildings, {summary['floor_area_m2']:,.0f} m2 heated. "
-        f"{_STATUS[summary['status']]}: {proof} {summary['objective'].upper()}.",
+        f"\n{_count(summary['buildings'], 'building')}, {summary['floor_area_m2']:,.0f} m2 heated. "
+        + outcome,
         style="bold",
     )
     console.print(_figures(result))
     console.print(_equipment(result))
+    for line in (_savings(summary), *_limits(summary), *_verdict(summary)):
+        console.print(line, soft_wrap=True)
     warnings = [note for note in result.notes if note.kind == "warning"]
     print_notes(warnings)
     if others := len(result.notes) - len(warnings):
@@ -28,8 +36,14 @@ def print_summary(result: Result) -> None:
 
 
 def _figures(result: Result) -> Table:
-    summary, table = result.summary, Table("Each year", "", "", box=box.SIMPLE)
-    table.columns[1].justify = "right"
+    summary = result.summary
+    cases = {"Design": summary}
+    if "full_year" in summary:
+        cases = {"Estimate": summary, "Full year": summary["full_year"]}
+    cases["Reference"] = summary["reference"]
+    table = Table(
+        "Each year", *(Column(case, justify="right") for case in cases), "", box=box.SIMPLE
+    )
     money = summary["currency"]
     for label, key, factor, unit in (
         ("Investment (CAPEX)", "capex", 1, money),
@@ -46,8 +60,9 @@ def _figures(result: Result) -> Table:
         ("Self-sufficiency", "self_sufficiency", 100, "%"),
     ):
         digits = 0 if unit == money else 1
-        value = "-" if summary[key] is None else f"{summary[key] * factor:,.{digits}f}"
-        table.add_row(label, value, unit)
+        values = (case[key] for case in cases.values())
+        texts = ("-" if value is None else f"{value * factor:,.{digits}f}" for value in values)
+        table.add_row(label, *texts, unit)
     return table
 
 
@@ -62,3 +77,38 @@ def _equipment(result: Result) -> Table:
                 label, f"{count:,}", f"{float(size.sum()):,.1f}", _SIZE_UNITS.get(unit, unit)
             )
     return table
+
+
+def _savings(summary: dict[str, Any]) -> str:
+    def change(saved: float, unit: str, digits: int) -> str:
+        return f"{abs(saved):,.{digits}f} {unit} {'less' if saved >= 0 else 'more'}"
+
+    money = summary["currency"]
+    text = (
+        f"Against the reference (gas boilers, no PV): {change(summary['totex_saved'], money, 0)} "
+        f"and {change(summary['gwp_saved_kg'] / 1000, 't CO2-eq', 1)} a year."
+    )
+    if summary["payback_years"]:
+        text += f" Payback {summary['payback_years']:.1f} years."
+    if summary["abatement_cost_per_t"] is not None:
+        text += f" Abatement cost {summary['abatement_cost_per_t']:,.0f} {money}/t."
+    return text
+
+
+def _limits(summary: dict[str, Any]) -> Iterator[str]:
+    objective = summary["objective"]
+    unit = summary["currency"] if objective in ("capex", "opex", "totex") else f"of {objective}"
+    for limit, value in summary["marginal_values"].items():
+        more = "kW" if limit.endswith("_kw") else "unit"
+        yield f"{limit} binds: one more {more} is worth about {value:,.4g} {unit} a year."
+
+
+def _verdict(summary: dict[str, Any]) -> Iterator[str]:
+    if year := summary.get("full_year"):
+        verdict = "holds in every hour of" if year["holds"] else "does NOT hold through"
+        again = f", after {_count(year['rounds'], 'round')} of mending" if year["rounds"] else ""
+        yield f"The design {verdict} the year{again}. seasons.csv has the figures by season."
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"

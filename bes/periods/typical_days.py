@@ -1,39 +1,55 @@
 """Choose the days that stand for the year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.spatial.distance import cdist
 
 from bes.periods.pam import pam, scikit_learn_extra
 from districts.section import Section
 
 DAYS = 365
-Extreme = Literal["coldest", "sunniest", "peak_demand"]
+MOST_DAYS = 300
+Extreme = Literal["coldest", "sunniest", "peak_demand", "hottest"]
 
 # Against series that run from 0 to 1, so that a weekend differs from a working day about as
 # much as one season's weather does from the next.
 _WORKING_DAY_WEIGHT = 0.25
+# A heat pump pays for all but the coldest week or so, and a medoid is never that cold. So the 7
+# days that need most heat get a typical day of their own, and so do the next 21, if days allow.
+_COLD_SPELLS, _DAYS_PER_SPELL = (7, 21), 4
 
 
 class Clustering(Section):
     """How the year is reduced."""
 
-    days: Annotated[int, Field(ge=1, le=DAYS - 3)] | Literal["all"] = 10
+    days: Annotated[int, Field(ge=1, le=MOST_DAYS)] | Literal["all"] = 10
     """Number of typical days, or "all" to size on every step of the year."""
+    max_error: float | None = Field(None, gt=0, lt=1)
+    """Use, in place of `days`, as many as keep the RMS errors of irradiance, temperature and
+    electricity demand within this share of their ranges."""
     step_minutes: Literal[60, 30, 20, 15, 10] = 60
     """Meters and prices keep their detail down to this step. Weather is level within an hour."""
     link_days: bool = False
     """Carry tanks and batteries through the year's sequence of typical days."""
-    extremes: tuple[Extreme, ...] = ("coldest", "sunniest")
+    extremes: tuple[Extreme, ...] = ("coldest", "sunniest", "peak_demand")
     """Days that are kept as they are, beside the typical ones."""
     backend: Literal["pam", "scikit-learn-extra"] = "pam"
     """The k-medoids implementation."""
+    max_rounds: int = Field(3, ge=0, le=10)
+    """With --full-year: how often to add the days that the design fails on, and design again."""
+
+    @model_validator(mode="after")
+    def _has_one_way(self) -> Self:
+        if self.days == "all" and self.max_error is not None:
+            raise ValueError('max_error picks a number of days, and days = "all" is set. Keep one')
+        return self
 
 
 @dataclass(frozen=True)
@@ -59,24 +75,37 @@ class TypicalDays:
         return by_day[..., self.day, :].astype(float)
 
 
-def choose_days(year: xr.Dataset, clustering: Clustering) -> TypicalDays:
-    """Set the extreme days aside, and cluster the rest on weather, weekday, price and carbon."""
+def choose_days(
+    year: xr.Dataset, clustering: Clustering, worst_days: Sequence[int] = ()
+) -> TypicalDays:
+    """Set extreme and cold days aside; cluster the rest on weather, weekday, price and carbon."""
     extremes: dict[int, str] = {}
     for kind in clustering.extremes:
         extremes.setdefault(_extreme_day(year, kind), kind)
+    for worst in worst_days:
+        extremes.setdefault(worst, "worst")
 
     rest = np.setdiff1d(np.arange(DAYS), list(extremes))
+    period_of_day = np.empty(DAYS, dtype=np.intp)
+    heat_kw = _by_day(year["thermostat_heat_kw"].sum("building")).mean(axis=1)
+    typical = []
+    for size in _COLD_SPELLS[: int(clustering.days) // _DAYS_PER_SPELL]:
+        members = rest[np.argsort(-heat_kw[rest], kind="stable")[:size]]
+        if heat_kw[members].min() > 0:
+            period_of_day[members] = len(typical)
+            typical.append(members[np.abs(heat_kw[members] - heat_kw[members].mean()).argmin()])
+            rest = np.setdiff1d(rest, members)
+
     features = _features(year)[rest]
     distances = cdist(features, features)
     medoids = (pam if clustering.backend == "pam" else scikit_learn_extra)(
-        distances, int(clustering.days)
+        distances, min(int(clustering.days) - len(typical), len(rest))
     )
-
-    period_of_day = np.empty(DAYS, dtype=np.intp)
-    period_of_day[rest] = distances[medoids].argmin(axis=0)
-    day = np.array([*rest[medoids], *extremes], dtype=np.intp)
+    period_of_day[rest] = len(typical) + distances[medoids].argmin(axis=0)
+    typical += list(rest[medoids])
+    day = np.array([*typical, *extremes], dtype=np.intp)
     period_of_day[day] = np.arange(len(day))
-    return TypicalDays(day, ("typical",) * len(medoids) + tuple(extremes.values()), period_of_day)
+    return TypicalDays(day, ("typical",) * len(typical) + tuple(extremes.values()), period_of_day)
 
 
 def _by_day(series: xr.DataArray) -> NDArray[np.float64]:
@@ -86,6 +115,8 @@ def _by_day(series: xr.DataArray) -> NDArray[np.float64]:
 def _extreme_day(year: xr.Dataset, kind: str) -> int:
     if kind == "coldest":
         return int(_by_day(year["outdoor_c"]).mean(axis=1).argmin())
+    if kind == "hottest":
+        return int(_by_day(year["outdoor_c"]).mean(axis=1).argmax())
     if kind == "sunniest":
         return int(_by_day(year["ghi_w_m2"]).sum(axis=1).argmax())
     return int(_by_day(year["electricity_demand_kw"].sum("building")).max(axis=1).argmax())

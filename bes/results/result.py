@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from pyproj import CRS
 
-from bes.results import indicators, tables
+from bes.results import indicators, tables, year_check
 from bes.results.files import write_csv, write_gpkg
 from bes.results.folder import output_folder
 from bes.results.netcdf import group_to_table, read_groups, table_to_group, write_groups
@@ -22,6 +22,8 @@ from bes.study import Study
 from districts.findings import InputError, Note, Problem
 
 FORMAT_VERSION = 1
+# Not every run writes these, and those of an earlier run would pass for its own.
+_OCCASIONAL = ("seasons.csv", "breaches.csv", "full_year_transformer.csv")
 _LAYERS = ("footprints", "exposure", "context", "roofs")
 
 
@@ -79,10 +81,11 @@ class Result:
             "currency": self.study.economics.currency,
             **indicators.summarise(self.data),
             **savings(self.data, self.reference),
+            "marginal_values": self.limits["marginal_value"].to_dict(),
             "reference": indicators.summarise(self.reference),
         }
         if self.full_year is not None:
-            summary["full_year"] = indicators.summarise(self.full_year)
+            summary["full_year"] = year_check.summarise_year(self.full_year)
         return summary
 
     @cached_property
@@ -117,12 +120,35 @@ class Result:
         """Import and export in each step."""
         return tables.transformer_operation(self.data)
 
-    def save(self, folder: Path | str) -> None:
-        """Write every output file. If that fails, the folder stays as it was."""
-        with output_folder(Path(folder)) as new:
-            self._write(new)
+    @property
+    def limits(self) -> pd.DataFrame:
+        """Each limit that binds, with the fall in the objective for one more unit of it."""
+        values = self.data.get("limit_value", xr.DataArray([], {"limit": []}))
+        return values.to_series().to_frame("marginal_value")
 
-    def _write(self, folder: Path) -> None:
+    @cached_property
+    def seasons(self) -> pd.DataFrame | None:
+        """Each figure on the typical days and in the full year, by season."""
+        return None if self.full_year is None else year_check.seasons(self.data, self.full_year)
+
+    @property
+    def breaches(self) -> pd.DataFrame | None:
+        """Each step of the full year with unmet heat or overload."""
+        return None if self.full_year is None else year_check.breaches(self.full_year)
+
+    def save(self, folder: Path | str, *, report: bool = True) -> None:
+        """Write every output file. If that fails, the folder stays as it was.
+
+        Args:
+            report: False leaves out the report, which `bes report` can make later.
+        """
+        with output_folder(Path(folder)) as new:
+            self._write(new, report=report)
+            stale = [name for name in _OCCASIONAL if not (new / name).exists()]
+        for name in stale:
+            (Path(folder) / name).unlink(missing_ok=True)
+
+    def _write(self, folder: Path, *, report: bool = True) -> None:
         text = json.dumps(self.summary, indent=2, allow_nan=False)
         (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
         (folder / "notes.txt").write_text("".join(f"{n}\n" for n in self.notes), encoding="utf-8")
@@ -136,6 +162,11 @@ class Result:
             "transformers": indicators.transformer_figures(self.data),
         }.items():
             write_csv(table, folder / f"{name}.csv")
+        if self.full_year is not None:
+            write_csv(self.seasons, folder / "seasons.csv")
+            write_csv(self.breaches, folder / "breaches.csv")
+            hourly = tables.transformer_operation(self.full_year)
+            write_csv(hourly, folder / "full_year_transformer.csv")
         layers = {f"{kind}s": surfaces[surfaces["kind"] == kind] for kind in ("roof", "facade")}
         write_gpkg(
             {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs

@@ -12,7 +12,7 @@ _NOTHING = 1e-3
 
 
 def savings(design: xr.Dataset, reference: xr.Dataset) -> dict[str, float | None]:
-    """The payback is None if running costs do not fall, and the abatement cost if carbon does not."""
+    """Payback is None if running costs do not fall, and abatement cost if carbon does not."""
     own, base = account_totals(design), account_totals(reference)
     saved = {account: base[account] - own[account] for account in ("opex", "totex", "gwp")}
     extra = max(_first_investment(design) - _first_investment(reference), 0.0)

@@ -1,0 +1,1 @@
+"""What a study's limits cost, and why a study has no design."""

@@ -1,0 +1,53 @@
+"""What one more unit of each limit is worth, and the district's own price of electricity."""
+
+import numpy as np
+import xarray as xr
+
+from bes.model.district_model import GRID_DIMS, DistrictModel
+from bes.model.settings import Goal
+from bes.solving.outcome import Solution
+from bes.solving.program import DISTRICT, Program
+
+_WORTHLESS = 1e-7
+# A design within the gap may stop this far short of a limit that binds the optimum.
+_REACHED = 0.01
+
+
+def marginal_values(
+    model: DistrictModel, program: Program, solution: Solution, goal: Goal
+) -> xr.Dataset:
+    """`limit_value` for each limit that binds, and `internal_price`, in the objective's unit.
+
+    Both hold the choices of what to install. Where each meter is billed, the price is what the
+    district's limits add to the tariff.
+    """
+    duals = np.zeros(len(program.row_owner))
+    duals[program.row_owner == DISTRICT] = solution.duals
+    linear = program.limited(goal.limits).linear
+    limits = {name: rows for name, rows in program.shared_rows.items() if "." in name}
+    limits |= {f"goal.limits.{account}": program.shared_rows[account] for account in goal.limits}
+    values = {}
+    for name, rows in limits.items():
+        band = linear.matrix[rows]
+        reached, scale = band @ solution.x, (abs(band) @ np.abs(solution.x)).max()
+        room = np.minimum(linear.row_upper[rows] - reached, reached - linear.row_lower[rows])
+        value = float(np.abs(duals[rows]).sum())
+        if value > _WORTHLESS and room.min() <= _REACHED * scale + 1e-6:
+            values[name] = value
+
+    inputs = model.inputs
+    labels = model.linopy.constraints["transformer_balance"].labels
+    price = labels.copy(
+        data=duals[program.shared_rows["transformer_balance"]].reshape(labels.shape)
+    )
+    price = price / (inputs["weight"] * inputs["step_h"])
+    # Carbon is charged to each building, so the transformer's row does not see it.
+    carbon = program.shared_rows["gwp"]
+    price = price + inputs["carbon_kg_kwh"] * ((goal.minimise == "gwp") - duals[carbon].item())
+    return xr.Dataset(
+        {
+            "limit_value": ("limit", np.array(list(values.values()), dtype=float)),
+            "internal_price": (GRID_DIMS, price.transpose(*GRID_DIMS).values),
+        },
+        coords={"limit": np.array(list(values), dtype=object)},
+    )

@@ -1,0 +1,126 @@
+"""Operate a large district a few buildings at a time, so that the effort grows in line with it."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from bes.full_year.operation import Plant, operate
+from bes.full_year.windows import Horizon
+from bes.periods.parts import some_buildings
+from bes.reference import without_limits
+from bes.solving.linear import Indices
+
+MOST_BUILDINGS = 32
+_OWNED = ("building", "option", "surface")
+
+
+def operate_district(
+    plant: Plant,
+    inputs: xr.Dataset,
+    horizon: Horizon | None,
+    tell: Callable[[float], None],
+    most_buildings: int = MOST_BUILDINGS,
+) -> xr.Dataset:
+    """As `operate`. Transformers are independent. Too many buildings behind one take turns.
+
+    Each group first runs as if it were alone, and then again beside what all the others do.
+    """
+    if inputs.sizes["building"] <= most_buildings:
+        return operate(plant, inputs, horizon, tell)
+    zones = list(_zones(inputs, most_buildings))
+    turns, done = sum(1 if len(zone) == 1 else 2 * len(zone) for zone in zones), 0
+
+    def run(own: Plant, part: xr.Dataset) -> xr.Dataset:
+        nonlocal done
+        done += 1
+        return operate(own, part, horizon, lambda share: tell((done - 1 + share) / turns))
+
+    groups, transformers = [], []
+    for zone in zones:
+        if len(zone) == 1:
+            groups.append(run(plant, some_buildings(inputs, zone[0])))
+            transformers.append(groups[-1])
+            continue
+        alone = _alone(plant)
+        net_kw = [
+            run(alone, some_buildings(inputs, group))["net_import_kw"].sum("building")
+            for group in zone
+        ]
+        for turn, group in enumerate(zone):
+            part = some_buildings(inputs, group)
+            others_kw = xr.concat(net_kw[:turn] + net_kw[turn + 1 :], "group").sum("group")
+            groups.append(run(plant, _beside(part, others_kw)).isel(building=slice(-1)))
+            net_kw[turn] = groups[-1]["net_import_kw"].sum("building")
+        transformers.append(groups[-1])
+    return _joined(inputs, groups, transformers)
+
+
+def _zones(inputs: xr.Dataset, most: int) -> Iterator[list[Indices]]:
+    """Whole transformers as one group, or one transformer as several that resemble each other."""
+    packed = np.empty(0, dtype=np.intp)
+    for transformer in inputs["transformer"].values:
+        behind = np.flatnonzero(inputs["building_transformer"].values == transformer)
+        if len(behind) > most:
+            by_size = behind[np.argsort(inputs["floor_area_m2"].values[behind], kind="stable")]
+            count = -(-len(behind) // most)
+            yield [by_size[first::count] for first in range(count)]
+        elif len(packed) + len(behind) > most:
+            yield [packed]
+            packed = behind
+        else:
+            packed = np.concatenate([packed, behind])
+    if len(packed):
+        yield [packed]
+
+
+def _alone(plant: Plant) -> Plant:
+    """Without the limits, which only the whole district can be held to."""
+    grid = without_limits(plant.settings.grid)
+    return replace(plant, settings=plant.settings.model_copy(update={"grid": grid}))
+
+
+def _beside(part: xr.Dataset, others_kw: xr.DataArray) -> xr.Dataset:
+    """With one more building, which has nothing but the others' net import."""
+    own = [name for name, values in part.items() if "building" in values.dims]
+    others = xr.zeros_like(part[own].isel(building=[0]))
+    others = others.assign_coords(building=np.array(["\N{EMPTY SET}"], dtype=object))
+    others["building_transformer"].values[:] = part["building_transformer"].values[0]
+    others["electricity_demand_kw"].values[0] = others_kw.values
+    return part.drop_dims("building").assign(xr.concat([part[own], others], "building"))
+
+
+def _joined(
+    inputs: xr.Dataset, groups: list[xr.Dataset], transformers: list[xr.Dataset]
+) -> xr.Dataset:
+    """One district again. A group that lacks a flow or an item has none of it."""
+    whole = inputs.copy()
+    items = list(dict.fromkeys(item for group in groups for item in group["item"].values))
+    whole = whole.assign_coords(account=groups[0]["account"], item=np.array(items, dtype=object))
+
+    def of(parts: list[xr.Dataset], name: str) -> list[xr.DataArray]:
+        found = [part[name] for part in parts if name in part]
+        return [
+            a.reindex(item=whole["item"], fill_value=0.0) if "item" in a.dims else a for a in found
+        ]
+
+    whole["shared_accounts"] = sum(of(transformers, "shared_accounts"))
+    for name in dict.fromkeys(str(name) for group in groups for name in group):
+        if name not in whole:
+            first = of(groups, name)[0]
+            dim = next((dim for dim in (*_OWNED, "transformer") if dim in first.dims), None)
+            if dim is None:
+                whole[name] = first
+                continue
+            joined = xr.concat(of(groups if dim in _OWNED else transformers, name), dim)
+            whole[name] = joined.reindex({dim: whole[dim]}, fill_value=0.0)
+
+    broken: dict[str, float] = {}
+    for part in groups:
+        for name, excess in json.loads(part.attrs["broken_limits"]).items():
+            # An overload that one group left may have been taken away by a later one.
+            if name.startswith("goal.") or any(part is last for last in transformers):
+                broken[name] = max(excess, broken.get(name, 0.0))
+    return whole.assign_attrs(broken_limits=json.dumps(broken))

@@ -1,0 +1,221 @@
+"""Operate a held design by the model's own equations, and measure where it falls short."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from bes.full_year.holding import columns_of, hold_choices, rows_of
+from bes.full_year.shortfall import Shortfall, unmet_flows
+from bes.full_year.windows import STEPLESS, Horizon, Timed, roll, row_steps
+from bes.model.assemble import build_model, strict_linopy
+from bes.model.district_model import GRID_DIMS, TIME_DIMS, DistrictModel
+from bes.results.readout import read_out
+from bes.solving.linear import Array, Indices, Linear
+from bes.solving.outcome import Solution
+from bes.solving.program import Program, extract
+from bes.study import ModelSettings
+from bes.technologies import Technology
+
+# Against the dearest thing that a step can buy. Overload is the cheaper, because a building does
+# not go cold to spare the transformer.
+_OVERLOAD_PRICE, _UNMET_PRICE = 100.0, 1000.0
+# Far below any price, and enough to keep a store from charging and discharging at once.
+_NUDGE = 1e-5
+_BROKEN = 1e-4
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A design, and what its operators aim for.
+
+    Attributes:
+        units: Held to the design's sizes.
+        prices: The weight of each account, and of each limit that spans the year.
+    """
+
+    design: xr.Dataset
+    settings: ModelSettings
+    units: Mapping[str, Technology]
+    prices: Mapping[str, float]
+
+
+def operate(
+    plant: Plant, inputs: xr.Dataset, horizon: Horizon | None, tell: Callable[[float], None]
+) -> xr.Dataset:
+    """The flows and accounts, with `overload_kw`, unmet heat and the attribute `broken_limits`.
+
+    Args:
+        horizon: None solves all steps at once.
+    """
+    model = build_model(inputs, plant.settings, {**plant.units, "unmet": Shortfall()})
+    with strict_linopy():
+        program = extract(model)
+    steps = inputs.sizes["period"] * inputs.sizes["step"]
+    horizon = horizon or Horizon(steps, 0)
+    step = _column_steps(model, program)
+    first, last = row_steps(program.linear.matrix, step)
+    limits = {name: rows_of(model, name) for name in model.linopy.constraints if "." in name}
+
+    bounded = np.isfinite(program.linear.row_lower) | np.isfinite(program.linear.row_upper)
+    is_limit = np.zeros(len(last), dtype=bool)
+    is_limit[np.concatenate([np.empty(0, dtype=np.intp), *limits.values()])] = True
+    too_long = last - first > max(horizon.kept, round(48 / model.step_h))
+    yearly = {name: rows for name, rows in limits.items() if not _is_stepwise(model, name)}
+    ignored = too_long | (last == STEPLESS)
+    for rows in yearly.values():
+        ignored[rows] = True
+
+    rules = np.flatnonzero(bounded & (last == STEPLESS) & ~is_limit)
+    is_choice = program.linear.integer & (step == STEPLESS)
+    is_choice[program.linear.matrix[rules].indices] = True
+    linear = hold_choices(model, program, plant.design, np.flatnonzero(is_choice), rules)
+    linear = replace(
+        linear,
+        row_lower=np.where(ignored, -np.inf, linear.row_lower),
+        row_upper=np.where(ignored, np.inf, linear.row_upper),
+    )
+    if model.boundary == "open":
+        linear = _started(model, program, linear)
+
+    cost = _cost(model, program, linear, step, plant.prices, yearly)
+    ending, expected = _ending(model, program), _expected(model, program, plant.design)
+    elastic = np.flatnonzero(is_limit & ~ignored)
+    problem = Timed(linear, cost, step, ending, expected, program.exclusive)
+    x = roll(_with_overload(problem, elastic, last[elastic]), horizon, tell)[: len(step)]
+    x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
+
+    operation = read_out(model, program, Solution(x, 0.0, 0.0, "optimal", np.empty(0)))
+    return _with_excess(operation, model, program, limits, x)
+
+
+def _column_steps(model: DistrictModel, program: Program) -> Indices:
+    inputs, step = model.inputs, np.full(len(program.labels), STEPLESS)
+    running = xr.Variable(TIME_DIMS, np.arange(inputs["buy"].size).reshape(inputs["buy"].shape))
+    for name in model.linopy.variables:
+        labels = model.linopy.variables[name].labels
+        if "step" in labels.dims:
+            own = running.set_dims(dict(labels.sizes)).values
+            step[columns_of(program, labels)] = own[labels.values >= 0]
+    return step
+
+
+def _is_stepwise(model: DistrictModel, name: str) -> bool:
+    return "step" in model.linopy.constraints[name].labels.dims
+
+
+def _started(model: DistrictModel, program: Program, linear: Linear) -> Linear:
+    """Stores begin empty, and rooms as a thermostat leaves them at the end."""
+    for name in model.linopy.variables:
+        if name.endswith("_start"):
+            columns = columns_of(program, model.linopy.variables[name].labels)
+            start = np.zeros(len(columns))
+            if name == "indoor_c_start":
+                start = model.inputs["thermostat_indoor_c"].values[..., -1].ravel()
+            linear = linear.with_bounds(columns, start, start)
+    return linear
+
+
+def _ending(model: DistrictModel, program: Program) -> Array:
+    """A window leaves no room warmer than a thermostat would.
+
+    Preheating that outlasted a window could later drift above the room's upper bound.
+    """
+    ending = program.linear.upper.copy()
+    rooms = columns_of(program, model.linopy.variables["indoor_c"].labels)
+    plain_c = model.inputs["thermostat_indoor_c"].values.ravel()
+    ending[rooms] = plain_c.clip(program.linear.lower[rooms], ending[rooms])
+    return ending
+
+
+def _expected(model: DistrictModel, program: Program, design: xr.Dataset) -> Array:
+    """The billed peaks that the design foresaw."""
+    expected = program.linear.lower.copy()
+    for name in model.linopy.variables:
+        labels = model.linopy.variables[name].labels
+        if name in design and not {"period", "step", "day"} & {*labels.dims, *design[name].dims}:
+            foreseen = design[name].reindex_like(labels).fillna(0).transpose(*labels.dims)
+            expected[columns_of(program, labels)] = foreseen.values[labels.values >= 0]
+    return expected
+
+
+def _cost(
+    model: DistrictModel,
+    program: Program,
+    linear: Linear,
+    step: Indices,
+    prices: Mapping[str, float],
+    yearly: Mapping[str, Indices],
+) -> Array:
+    """What the operators minimise, scaled so that the dearest step costs about 1."""
+    weights = np.zeros(len(linear.row_lower))
+    for name, price in prices.items():
+        if name in program.constants:
+            weights[program.shared_rows[name]] = price
+        elif name in yearly:
+            rows = yearly[name]
+            sign = np.where(np.isfinite(program.linear.row_upper[rows]), 1, -1)
+            weights[rows] = sign * price / len(rows)
+    cost = np.where(linear.lower < linear.upper, weights @ linear.matrix, 0.0)
+    dearest = np.abs(cost[step != STEPLESS]).max()
+    cost /= max(dearest, np.abs(cost).max() / _OVERLOAD_PRICE * 10) or 1.0
+    cost[program.exclusive] += _NUDGE
+    for name in unmet_flows(model):
+        cost[columns_of(program, model.linopy.variables[name].labels)] = _UNMET_PRICE
+    return cost
+
+
+def _with_overload(problem: Timed, rows: Indices, steps: Indices) -> Timed:
+    """Let these rows be exceeded, at a price."""
+    linear, count = problem.linear, len(rows)
+    if not count:
+        return problem
+    sign = np.where(np.isfinite(linear.row_upper[rows]), -1.0, 1.0)
+    slack = sparse.csr_array((sign, (rows, np.arange(count))), (len(linear.row_lower), count))
+
+    def longer(values: np.ndarray, more: float) -> np.ndarray:
+        return np.concatenate([values, np.full(count, more, dtype=values.dtype)])
+
+    wider = replace(
+        linear,
+        matrix=sparse.csr_array(sparse.hstack([linear.matrix, slack], "csr")),
+        lower=longer(linear.lower, 0),
+        upper=longer(linear.upper, np.inf),
+        integer=longer(linear.integer, False),
+    )
+    return Timed(
+        wider,
+        longer(problem.cost, _OVERLOAD_PRICE),
+        np.concatenate([problem.step, steps]),
+        longer(problem.ending, np.inf),
+        longer(problem.expected, 0),
+        problem.exclusive,
+    )
+
+
+def _with_excess(
+    operation: xr.Dataset,
+    model: DistrictModel,
+    program: Program,
+    limits: Mapping[str, Indices],
+    x: Array,
+) -> xr.Dataset:
+    """Measure each limit. One that holds step by step at the transformer gives `overload_kw`."""
+    linear, broken = program.linear, {}
+    overload_kw = np.zeros([operation.sizes[dim] for dim in GRID_DIMS])
+    for name, rows in limits.items():
+        reached = linear.matrix[rows] @ x
+        excess = np.maximum(reached - linear.row_upper[rows], linear.row_lower[rows] - reached)
+        excess[excess < _BROKEN + 1e-6 * np.abs(reached)] = 0
+        if excess.any():
+            broken[name] = float(excess.max())
+        labels = model.linopy.constraints[name].labels
+        if set(labels.dims) == set(GRID_DIMS):
+            placed = np.zeros(labels.shape)
+            placed[labels.values >= 0] = excess
+            overload_kw = np.maximum(overload_kw, labels.copy(data=placed).transpose(*GRID_DIMS))
+    operation["overload_kw"] = GRID_DIMS, np.asarray(overload_kw)
+    return operation.assign_attrs(broken_limits=json.dumps(broken))

@@ -1,0 +1,19 @@
+"""Heat from nowhere, which measures what a design fails to deliver."""
+
+from bes.model.district_model import DistrictModel
+from bes.technologies import Technology
+
+_CIRCUITS = ("space_heat", "hot_water")
+
+
+def unmet_flows(model: DistrictModel) -> list[str]:
+    return [name for name in model.outputs if name.startswith("unmet_")]
+
+
+class Shortfall(Technology):
+    """It costs nothing in any account: whoever solves must put a price on it."""
+
+    def add_to(self, model: DistrictModel, name: str) -> None:
+        for circuit in _CIRCUITS:
+            flow = f"unmet_{circuit}_kw"
+            getattr(model, circuit).supply(flow, model.add_flow(flow))

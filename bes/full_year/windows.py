@@ -1,0 +1,162 @@
+"""Solve a long linear program a window of steps at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from bes.errors import SolverError
+from bes.solving import highs
+from bes.solving.linear import Array, Indices, Linear, presolve
+
+STEPLESS = -1
+"""The step of a column that holds for all steps, such as a size or a billed peak."""
+
+_NOTHING = 1e-7
+# Devex pricing takes a few more steps than the default, and less time.
+_OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "mip_rel_gap": 1e-4}
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """Each window keeps `kept` steps, and looks `ahead` steps further."""
+
+    kept: int
+    ahead: int
+
+
+@dataclass(frozen=True)
+class Timed:
+    """A problem whose columns each belong to a step.
+
+    Attributes:
+        ending: The columns' upper bounds where they are in the last step of a window.
+        expected: What a stepless column will probably reach, so that no window strains to keep
+            it lower.
+        exclusive: Pairs of columns, of which at most one may be used.
+    """
+
+    linear: Linear
+    cost: Array
+    step: Indices
+    ending: Array
+    expected: Array
+    exclusive: Indices
+
+
+def row_steps(matrix: sparse.csr_array, step: Indices) -> tuple[Indices, Indices]:
+    """The first and the last step of each row's columns; `STEPLESS` if none has a step."""
+    first, last = np.full((2, matrix.shape[0]), STEPLESS)
+    filled = np.diff(matrix.indptr) > 0
+    steps, starts = step.astype(np.int32)[matrix.indices], matrix.indptr[:-1][filled]
+    last[filled] = np.maximum.reduceat(steps, starts)
+    steps[steps == STEPLESS] = step.max()
+    first[filled] = np.minimum.reduceat(steps, starts)
+    return np.minimum(first, last), last
+
+
+def roll(problem: Timed, horizon: Horizon, tell: Callable[[float], None]) -> Array:
+    """Solve window after window, each with all that came before held. `tell` hears the share done.
+
+    Rows that have no bounds or no step are ignored.
+    """
+    linear, step = problem.linear, problem.step
+    last = row_steps(linear.matrix, step)[1]
+    last[np.isinf(linear.row_lower) & np.isinf(linear.row_upper)] = STEPLESS
+    steps = step.max() + 1
+    rows_of, columns_of = _by_step(last, steps), _by_step(step, steps)
+    running = np.flatnonzero((step == STEPLESS) & (linear.lower < linear.upper))
+    partner = np.full(len(step), -1)
+    partner[problem.exclusive[:, 0]] = problem.exclusive[:, 1]
+
+    x = np.where(linear.lower == linear.upper, linear.lower, 0.0)
+    needed = linear.lower.copy()
+    for begin in range(0, steps, horizon.kept):
+        end, back = min(begin + horizon.kept + horizon.ahead, steps), 0
+        while True:
+            start = max(begin - back, 0)
+            columns = np.sort(np.concatenate([columns_of(start, end), running]))
+            window = _window(linear, rows_of(start, end), columns, x)
+            held = step[columns] == STEPLESS
+            floor = np.maximum(needed[columns], problem.expected[columns])
+            window.lower[held] = np.minimum(floor, window.upper)[held]
+            if end < steps and not back:
+                ends = step[columns] == end - 1
+                window.upper[ends] = problem.ending[columns[ends]]
+            first = np.flatnonzero(partner[columns] >= 0)
+            pairs = np.stack([first, np.searchsorted(columns, partner[columns[first]])], axis=1)
+            found = _solve(window, problem.cost[columns], pairs)
+            if found is not None:
+                break
+            if back and not start:
+                raise SolverError(f"the design cannot be operated up to step {end} of the year")
+            # An earlier window led into a dead end, so take it up again.
+            back = 2 * back or horizon.kept
+        x[columns] = found
+        if len(running):
+            kept = _window(linear, rows_of(start, min(begin + horizon.kept, steps)), running, x)
+            needed[running] = np.maximum(needed[running], _least(kept))
+        tell(end / steps)
+    if len(running):
+        x[running] = _settle_running(problem, running, np.flatnonzero(last != STEPLESS), x)
+    return x
+
+
+def _by_step(step: Indices, steps: int) -> Callable[[int, int], Indices]:
+    """A look-up of the positions whose step is in a range."""
+    order = np.argsort(step, kind="stable")
+    starts = np.searchsorted(step[order], np.arange(steps + 1))
+    return lambda begin, end: order[starts[begin] : starts[end]]
+
+
+def _window(linear: Linear, rows: Indices, columns: Indices, x: Array) -> Linear:
+    """As `Linear.without` for sorted columns, in a time that does not grow with the problem."""
+    band = linear.matrix[rows].tocoo()
+    position = np.searchsorted(columns, band.col).clip(max=len(columns) - 1)
+    inside = columns[position] == band.col
+    used = np.bincount(band.row, np.where(inside, 0.0, band.data * x[band.col]), len(rows))
+    entries = band.data[inside], (band.row[inside], position[inside])
+    return Linear(
+        sparse.csr_array(entries, shape=(len(rows), len(columns))),
+        linear.row_lower[rows] - used,
+        linear.row_upper[rows] - used,
+        linear.lower[columns],
+        linear.upper[columns],
+        linear.integer[columns],
+    )
+
+
+def _solve(window: Linear, cost: Array, exclusive: Indices) -> Array | None:
+    while (reduced := presolve(window)) is not None:
+        solver = highs.load(reduced.linear, cost[reduced.columns], relax=False, **_OPTIONS)
+        if not highs.solve_lp(solver):
+            break
+        x = reduced.expand(highs.values(solver)).clip(window.lower, window.upper)
+        clashing = exclusive[x[exclusive].min(axis=1) > _NOTHING]
+        if not len(clashing):
+            return x
+        window.upper[clashing[np.arange(len(clashing)), x[clashing].argmin(axis=1)]] = 0
+    return None
+
+
+def _least(kept: Linear) -> Array:
+    """The lower bound that the rows with a single column put on it."""
+    entries, least = kept.matrix.tocoo(), kept.lower.copy()
+    alone = np.diff(kept.matrix.indptr)[entries.row] == 1
+    row, value = entries.row[alone], entries.data[alone]
+    side = np.where(value > 0, kept.row_lower[row], kept.row_upper[row])
+    np.maximum.at(least, entries.col[alone], side / value)
+    return least
+
+
+def _settle_running(problem: Timed, running: Indices, rows: Indices, x: Array) -> Array:
+    """The cheapest stepless columns, now that every step is known."""
+    touches = np.zeros(len(x))
+    touches[running] = 1
+    rows = rows[(abs(problem.linear.matrix) @ touches)[rows] > 0]
+    left = _window(problem.linear, rows, running, x)
+    solver = highs.load(left, problem.cost[running], relax=False, primal_feasibility_tolerance=1e-5)
+    if not highs.solve_lp(solver):
+        raise SolverError("the windows of the year disagree on a quantity that they share")
+    return highs.values(solver)
