@@ -37,10 +37,12 @@ def read_groups(path: Path) -> dict[str, xr.Dataset]:
 
 
 def _as_written(group: xr.Dataset) -> xr.Dataset:
-    for key, values in list(group.variables.items()):
-        if values.dtype.kind in "UT":
-            group[key] = values.dims, np.asarray(values.values, dtype=object), values.attrs
-    return group.drop_encoding()
+    texts = {
+        key: xr.Variable(values.dims, np.asarray(values.values, dtype=object), values.attrs)
+        for key, values in group.variables.items()
+        if values.dtype.kind in "UT"
+    }
+    return group.assign(texts).drop_encoding()
 
 
 def table_to_group(table: gpd.GeoDataFrame) -> xr.Dataset:

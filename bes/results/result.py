@@ -23,7 +23,13 @@ from districts.findings import InputError, Note, Problem
 
 FORMAT_VERSION = 1
 # Not every run writes these, and those of an earlier run would pass for its own.
-_OCCASIONAL = ("seasons.csv", "breaches.csv", "full_year_transformer.csv")
+_OCCASIONAL = (
+    "seasons.csv",
+    "breaches.csv",
+    "full_year_transformer.csv",
+    "report.html",
+    "tables.xlsx",
+)
 _LAYERS = ("footprints", "exposure", "context", "roofs")
 
 
@@ -172,6 +178,10 @@ class Result:
             {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs
         )
         write_groups(self._groups(), folder / "result.nc")
+        if report:
+            from bes.report import write_report  # it imports this module
+
+            write_report(self, folder)
 
     def _groups(self) -> dict[str, xr.Dataset]:
         root = self.data.assign_attrs(
@@ -185,6 +195,11 @@ class Result:
         if self.full_year is not None:
             groups["full_year"] = self.full_year
         return groups | {name: table_to_group(getattr(self._scene, name)) for name in _LAYERS}
+
+    def _repr_html_(self) -> str:
+        from bes.report.notebook import result_html
+
+        return result_html(self)
 
     def __repr__(self) -> str:
         summary = self.summary
