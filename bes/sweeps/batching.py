@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bes.cluster.connection import connect
 from bes.cluster.tasks import run_on_cluster
+from bes.report import write_report
 from bes.solving.outcome import Listener, Progress
 from bes.sweeps.batch_file import Case, read_batch
 from bes.sweeps.cases import RECORD, Batch, batch_from, case_folder
@@ -51,14 +53,14 @@ def batch(
         ]
         unfinished = [job for job in jobs if job.next_task()]
         ledger = _Ledger(cases, jobs, store)
-        ledger.save()
+        ledger.save(complete=not unfinished)
         if client is None:
             run_here(unfinished, count_workers(workers), listener, ledger.save)
         else:
             run_on_cluster(client, unfinished, workers or 1, listener, ledger.save)
         result = ledger.save(complete=True)
         listener(Progress("Writing the report"))
-        store.save_report(result)
+        store.save_report(partial(write_report, result))
     return result
 
 

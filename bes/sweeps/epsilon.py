@@ -88,15 +88,15 @@ class Plan:
         if any(point.status == "bad_input" for point in tried):
             return None
         if len(tried) < 2:
-            return (Task(y, x), Task(x, y))[len(tried)]
-        least = {y: tried[0], x: tried[1]}
+            return (Task(x, y), Task(y, x))[len(tried)]
+        least = {x: tried[0], y: tried[1]}
         front = front_of(tried, self.sweep, self.gap)
         if any(end.failed for end in least.values()) or not 1 < len(front) < self.sweep.points:
             return None
         if len(tried) >= _MOST_TRIES_A_POINT * self.sweep.points:
             return None
         kind = _BuildingAxis if self.sweep.limit_on == "building" else _Axis
-        others = {account: self.sweep.other(account) for account in self.stepped}
+        others = {account: self.sweep.other(account) for account in reversed(self.stepped)}
         axes = [kind(own, other, least[own], least[other]) for own, other in others.items()]
         axes = [a for a in axes if a.high - a.low > resolution(self.gap, a.low, a.high)]
         done = {point.task for point in tried}
@@ -106,7 +106,7 @@ class Plan:
         return None
 
     def _even_steps(self, axes: Sequence[_Axis], front: Sequence[Point]) -> Iterator[Task]:
-        """Out from the least x and back from the least y, so each limit loosens the one before."""
+        """Back from the least y and out from the least x, so each limit loosens the one before."""
         inner = self.sweep.points - 2
         for number, axis in enumerate(axes):
             count = len(range(number, inner, len(axes)))

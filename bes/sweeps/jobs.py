@@ -58,6 +58,8 @@ class Job:
         """Save the answer to the last task."""
         if outcome.error is not None:
             self.errors.append(outcome.error)
+            if self._folder != self._store.root:
+                self._take_folder()
         else:
             self._save(outcome)
         self.points.append(outcome.point)
@@ -77,6 +79,9 @@ class Job:
 
     def _place(self, task: Task) -> Path:
         return self._folder
+
+    def _take_folder(self) -> None:
+        self._store.set_aside([self._folder], "it is out of date or damaged")
 
     def _save(self, outcome: Outcome) -> None:
         self._store.save_point(self._place(outcome.point.task), outcome, self.fingerprint)
@@ -145,12 +150,12 @@ class SweepJob(Job):
         try:
             old = read_record(folder / RECORD)
         except InputError:
-            if folder != store.root:
-                store.set_aside([folder], "the case is a sweep now")
-            return
+            old = {}
         tables = [folder / name for name in (*TABLES, RECORD)]
-        if old.get("fingerprint") != self.fingerprint:
-            store.set_aside([folder / "points", *tables], "the study, a file or bes has changed")
+        reused = any(not point.failed for point in self.points)
+        if old.get("fingerprint") != self.fingerprint and not reused:
+            stale = [folder / "points", *tables] if folder == store.root else [folder]
+            store.set_aside(stale, "the study, a file or bes has changed")
         elif old.get("sweep") != self._sweep.model_dump():
             store.set_aside(tables[:-1], "they are of a sweep with other options")
 

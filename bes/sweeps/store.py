@@ -4,13 +4,13 @@ import json
 import logging
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import filelock
 import pandas as pd
@@ -19,10 +19,6 @@ from bes.results.files import write_csv
 from bes.results.folder import check_output_folder
 from bes.sweeps.points import Outcome, Point, Task
 from districts.findings import InputError, Problem
-
-if TYPE_CHECKING:
-    from bes.sweeps.cases import Batch
-    from bes.sweeps.front import Front
 
 FORMAT_VERSION = 1
 REPORT_FILES = ("report.html", "tables.xlsx")
@@ -88,9 +84,11 @@ class Store:
         """Write a folder's record and its tables, and withdraw the report on the old ones."""
         with _writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-            _write_record(record, self._scratch / path.name)
-            (self._scratch / path.name).replace(path)
-        for name in (*tables, *REPORT_FILES):
+            new = self._scratch / path.name
+            _write_record(record, new)
+            changed = not path.exists() or path.read_bytes() != new.read_bytes()
+            new.replace(path)
+        for name in (*(REPORT_FILES if changed else ()), *tables):
             try:
                 if name in tables:
                     write_csv(tables[name], self._scratch / name)
@@ -103,8 +101,15 @@ class Store:
                     with _writing(path.with_name(name)):
                         raise
 
-    def save_report(self, result: "Front | Batch") -> None:
-        pass
+    def save_report(self, write: Callable[[Path], None]) -> None:
+        """Have the report written, unless the one that is there still fits the tables."""
+        if all((self.root / name).exists() for name in REPORT_FILES):
+            return
+        with _writing(self.root):
+            (self._scratch / "report").mkdir()
+            write(self._scratch / "report")
+            for path in (self._scratch / "report").iterdir():
+                path.replace(self.root / path.name)
 
     def set_aside(self, paths: Iterable[Path], reason: str) -> None:
         """Move whichever of these exist to a new folder in `earlier`, and say so."""

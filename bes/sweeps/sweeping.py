@@ -4,12 +4,14 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from bes.cluster.pricers import cluster_pricers
 from bes.pipeline import as_study
+from bes.report import write_report
 from bes.solving.outcome import Listener, Progress
 from bes.study import Study
 from bes.study.complaints import explain
@@ -72,7 +74,7 @@ def sweep(
             front = job.front()
             if output is not None:
                 listener(Progress("Writing the report"))
-                store.save_report(front)
+                store.save_report(partial(write_report, front))
         return front
 
     if output is not None:

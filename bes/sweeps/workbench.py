@@ -1,14 +1,11 @@
 """Solve the points of one study, each from what the ones before have left."""
 
-import json
-import tempfile
 import threading
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -16,9 +13,7 @@ import xarray as xr
 from bes.design import Designer
 from bes.model.settings import Goal
 from bes.pipeline import Prepared, prepare
-from bes.results.files import write_csv
 from bes.results.indicators import account_totals
-from bes.results.netcdf import write_groups
 from bes.results.result import Result
 from bes.solving.outcome import Listener, Progress, Solution
 from bes.solving.pricers import OpenPricers
@@ -26,6 +21,7 @@ from bes.solving.program import DISTRICT
 from bes.study import Study
 from bes.sweeps.dominance import resolution
 from bes.sweeps.input_files import fingerprint
+from bes.sweeps.point_files import PointFiles
 from bes.sweeps.points import Outcome, Point, Task
 from bes.technologies import Technology
 from districts.findings import InputError, Problem
@@ -57,7 +53,7 @@ class Workbench:
         self._workers, self._technologies, self._open_pricers = workers, technologies, open_pricers
         self._listener: Listener = lambda _: None
         self._designer: Designer | None = None
-        self._open = ExitStack()
+        self._open, self._files = ExitStack(), PointFiles()
         self._known: list[tuple[Point, Solution]] = []
 
     def solve(self, task: Task, listener: Listener) -> Outcome:
@@ -72,7 +68,7 @@ class Workbench:
                 point = _point_of(task, result, started)
                 self._known.append((point, solution))
             listener(Progress("Writing"))
-            return Outcome(point, _files_of(result))
+            return Outcome(point, self._files.of(result))
         except Exception as error:
             outcome = Outcome.failure(task, error, time.monotonic() - started)
             if outcome.point.status == "error":
@@ -175,16 +171,3 @@ def _point_of(task: Task, result: Result, started: float) -> Point:
 def _by_building(design: xr.Dataset, account: str) -> np.ndarray:
     parts = ["capex", "opex"] if account == "totex" else [account]
     return design["building_accounts"].sel(account=parts).sum(["account", "item"]).values
-
-
-def _files_of(result: Result) -> dict[str, bytes]:
-    """Only what is quick to write. A saved result can make its other files."""
-    texts = {
-        "summary.json": json.dumps(result.summary, indent=2, allow_nan=False) + "\n",
-        "notes.txt": "".join(f"{note}\n" for note in result.notes),
-    }
-    with tempfile.TemporaryDirectory() as scratch:
-        write_csv(result.buildings, Path(scratch, "buildings.csv"))
-        write_groups(result._groups(), Path(scratch, "result.nc"))
-        files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
-    return files | {name: text.encode(errors="replace") for name, text in texts.items()}

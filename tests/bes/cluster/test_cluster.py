@@ -1,0 +1,137 @@
+"""A real scheduler with two worker processes, and what is left after a kill."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from bes import InputError
+from bes.cluster.connection import connect
+from bes.cluster.pricers import ClusterPricers
+from bes.sweeps.batching import batch
+from bes.sweeps.sweeping import sweep
+from bes.sweeps.workbench import Workbench
+from tests.bes.cluster.conftest import until
+
+GAP = 0.005
+
+
+def assert_same_front(table, local):
+    """The same limits, and under each the same optimum within the gap."""
+    assert table["status"].tolist() == ["optimal"] * len(local)
+    assert table["objective"].tolist() == local["objective"].tolist()
+    for (_, own), (_, other) in zip(table.iterrows(), local.iterrows(), strict=True):
+        assert own[own["objective"]] == pytest.approx(other[own["objective"]], rel=GAP)
+        assert own["limit"] == pytest.approx(other["limit"], rel=GAP, nan_ok=True)
+
+
+def test_buildings_stay_on_their_workers_and_give_the_local_front(
+    cluster, study, local, monkeypatch
+):
+    homes, deal = [], ClusterPricers._deal
+
+    def watched(pricers, workers):
+        deal(pricers, workers)
+        homes.append(set(pricers._home))
+
+    monkeypatch.setattr(ClusterPricers, "_deal", watched)
+    table = sweep(study, points=4, scheduler=cluster.address).table
+    pd.testing.assert_frame_equal(table.drop(columns="solve_s"), local.drop(columns="solve_s"))
+    assert homes == [set(cluster.client.nthreads())]
+    until(lambda: not any(cluster.client.has_what().values()), "the workers to be freed")
+
+
+def test_a_batch_needs_no_shared_disk_and_outlives_a_worker(cluster, study, local, tmp_path):
+    project = shutil.copytree(study.parent, tmp_path / "project")
+    (project / "batch.toml").write_text("""
+        study = "study.toml"
+        scenarios.front.sweep.points = 4
+        scenarios.impossible.set.grid.import_limit_kw = 0
+    """)
+    out, saved = tmp_path / "out", {}
+
+    def meddle(progress):
+        if project.exists():
+            shutil.rmtree(project)
+        if "point 3 of 4" in progress.stage and not saved:
+            saved.update({path: path.stat().st_mtime_ns for path in out.rglob("result.nc")})
+            until(lambda: any(cluster.client.processing().values()), "the point to start")
+            # Workers are taken in the order of their addresses, and the sweep is the first case.
+            process_ids = cluster.client.run(os.getpid)
+            cluster.workers.sort(key=lambda worker: worker.pid != process_ids[min(process_ids)])
+            cluster.kill_a_worker()
+
+    result = batch(project / "batch.toml", out, scheduler=cluster.address, progress=meddle)
+    assert_same_front(result.front("front").table, local)
+    assert len(saved) == 2
+    assert saved == {path: path.stat().st_mtime_ns for path in saved}
+    assert result.table["status"].iloc[-1] == "no_design"
+    assert result.result("front", 2).study.district.buildings == project / "houses.shp"
+
+
+def test_a_worker_killed_in_mid_solve_costs_no_point(cluster, study, local, monkeypatch):
+    stages, result = [], ClusterPricers._result
+
+    def deadly(pricers, future, worker):
+        if stages[-1].startswith("Point 3") and len(cluster.workers) == 2:
+            cluster.kill_a_worker()
+        return result(pricers, future, worker)
+
+    monkeypatch.setattr(ClusterPricers, "_result", deadly)
+    front = sweep(
+        study, points=4, scheduler=cluster.address, progress=lambda p: stages.append(p.stage)
+    )
+    assert len(cluster.client.nthreads()) == 1
+    assert front.points["verdict"].tolist() == ["front"] * 4
+    assert_same_front(front.table, local)
+
+
+def test_a_killed_command_resumes_with_no_point_lost_or_solved_twice(
+    study, local, tmp_path, monkeypatch
+):
+    command = [sys.executable, "-m", "bes", "sweep", study, "-o", tmp_path, "--points", "4"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            until(
+                lambda: len(list(tmp_path.glob("points/*"))) >= 2 or process.poll() is not None,
+                "two points",
+            )
+        finally:
+            process.kill()
+    saved = {path: path.read_bytes() for path in tmp_path.glob("points/*/point.json")}
+    assert 2 <= len(saved) < 4
+
+    solved, solve = [], Workbench.solve
+    monkeypatch.setattr(Workbench, "solve", lambda *given: solved.append(1) or solve(*given))
+    monkeypatch.setattr("bes.sweeps.sweeping.write_report", lambda *_: None)
+    assert_same_front(sweep(study, tmp_path, points=4).table, local)
+    assert len(solved) == 4 - len(saved)
+    assert saved == {path: path.read_bytes() for path in saved}
+    assert not list(tmp_path.glob(".saving*"))
+
+
+def test_workers_with_another_version_are_refused(running, monkeypatch):
+    running.fill(running.client, 1)
+    monkeypatch.setattr("bes.cluster.connection.bes_version", lambda: "99")
+    with pytest.raises(InputError, match="Install 99 there"), connect(running.address):
+        pass
+
+
+def test_an_address_with_no_scheduler_is_a_plain_error(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("bes.cluster.connection._CONNECT_S", 0.2)
+    with socket.socket() as own:
+        own.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
+        with pytest.raises(InputError, match="no scheduler answers"), connect(address):
+            pass
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"district-bes\[cluster\]"), connect(""):
+        pass
