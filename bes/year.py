@@ -1,14 +1,19 @@
 """Read a study's files into one year of series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bes.horizontal import horizontal_options, horizontal_yield
+from bes.model.impacts import GRID_SERIES
+from bes.model.renovation import PREFIX, as_renovated
+from bes.reference_peaks import earlier_peaks, potential_peaks
 from bes.study import Study
-from bes.tariffs import step_rates
-from bes.thermal import run_thermostat
+from bes.tariffs import step_rates, step_values
+from bes.thermal import thermostat
 from districts import District, read_district
 from districts.archetypes import building_physics
 from districts.demand import Demand, estimate_demand
@@ -21,16 +26,26 @@ _UNNAMED_TRANSFORMER = "district"
 
 @dataclass(frozen=True)
 class Year:
-    """All that the model needs, step by step. `solar` gives the PV series when asked."""
+    """All that the model needs, step by step. `solar` gives the PV series when asked.
+
+    Attributes:
+        common_yield: If all options are taken to be horizontal, their hourly kW for each kWp.
+    """
 
     district: District
     solar: SolarPotential
     series: xr.Dataset
     notes: tuple[Note, ...]
+    yield_factor: float = 1.0
+    common_yield: np.ndarray | None = None
 
     def option_yield(self, options: np.ndarray) -> np.ndarray:
         """kW for each kWp of these PV options, as (option, time)."""
-        hourly = self.solar.hourly_yield(options)
+        if self.common_yield is None:
+            hourly = self.solar.hourly_yield(options)
+        else:
+            hourly = np.tile(self.common_yield, (len(options), 1))
+        hourly *= self.yield_factor
         return np.repeat(hourly, self.series.sizes["time"] // hourly.shape[1], axis=1)
 
 
@@ -38,18 +53,17 @@ def read_year(study: Study, workers: int = 1) -> Year:
     """Read every file, and work out demands, sunlight and prices."""
     district = read_district(study.district)
     findings, step_min = Findings(notes=list(district.notes)), study.clustering.step_minutes
-    for name, technology in study.units:
-        unknown = [key for key in technology.buildings if key not in district.buildings.index]
-        if unknown:
-            findings.problem(
-                f"units.{name}.buildings",
-                f"there is no building {name_some(unknown)}. "
-                f"The ids are {name_some(district.buildings.index)}.",
-            )
+    _check_owners(study, district, findings)
     with findings.collecting():
         demand = estimate_demand(district, study.demand, step_min=step_min)
         findings.notes.extend(demand.notes)
         rates = step_rates(study.grid, district.weather, demand.clock, findings, step_min)
+        for name, impact in study.impacts.categories.items():
+            with findings.collecting():
+                rates[GRID_SERIES.format(name)] = step_values(
+                    impact.grid, "factor", district.weather, demand.clock, findings, step_min
+                )
+        _check_rates(study, rates, findings)
     with findings.collecting():
         solar = assess_solar(district, study.site, study.solar, workers=workers)
         findings.notes.extend(solar.notes)
@@ -57,7 +71,59 @@ def read_year(study: Study, workers: int = 1) -> Year:
 
     series = _building_series(district, demand, solar, study)
     series = series.assign({key: ("time", values) for key, values in rates.items()})
-    return Year(district, solar, series, tuple(dict.fromkeys(findings.notes)))
+    pv, level = study.units.pv, horizontal_yield(solar, study.solar.module)
+    series["horizontal_yield_kwh_kwp"] = float(level.sum()) * pv.yield_factor
+    year = Year(district, solar, series, tuple(dict.fromkeys(findings.notes)), pv.yield_factor)
+    if pv.assume_horizontal:
+        options = horizontal_options(solar, study.solar.module, float(level.sum()))
+        year = replace(year, solar=replace(solar, options=options), common_yield=level)
+    return replace(year, series=series.assign(_reference_peaks(study, year)))
+
+
+def _transformers(district: District) -> np.ndarray:
+    named = district.buildings.get("transformer", pd.Series("", district.buildings.index))
+    return named.fillna("").replace("", _UNNAMED_TRANSFORMER).to_numpy(object)
+
+
+def _check_owners(study: Study, district: District, findings: Findings) -> None:
+    ids = {"building": district.buildings.index, "transformer": pd.unique(_transformers(district))}
+    for name, technology in study.units:
+        known = ids[technology.owner]
+        if unknown := [key for key in technology.buildings if key not in known]:
+            findings.problem(
+                f"units.{name}.buildings",
+                f"there is no {technology.owner} {name_some(unknown)}. "
+                f"The ids are {name_some(known)}.",
+            )
+
+
+def _check_rates(study: Study, rates: dict[str, np.ndarray], findings: Findings) -> None:
+    """Refuse whatever would reward importing and exporting at once."""
+    paid = [tier.sell for tier in study.units.pv.tiers if tier.sell is not None]
+    if paid and "buy" in rates and max(paid) > rates["buy"].min():
+        findings.problem(
+            "units.pv.tiers",
+            f"a tier sells at {max(paid):g}, and grid.buy falls to {rates['buy'].min():g}, so "
+            "importing and exporting at once would earn money. Lower the one or raise the other.",
+        )
+    for key, values in rates.items():
+        if key not in ("buy", "sell") and not study.grid.export_credit and values.min() < 0:
+            findings.problem(
+                "grid.export_credit",
+                f"{key} falls to {values.min():g}, so without a credit importing and exporting at "
+                "once would lower it without end. Set it to true, or raise those values to 0.",
+            )
+
+
+def _reference_peaks(study: Study, year: Year) -> dict[str, tuple[str, np.ndarray]]:
+    grid = study.grid
+    if grid.export_limit_share is None and grid.building_export_limit_share is None:
+        return {}
+    if isinstance(grid.export_reference, Path):
+        return earlier_peaks(year.series, grid.export_reference)
+    if grid.export_reference == "potential":
+        return potential_peaks(year.series, year.solar, year.option_yield)
+    return {}
 
 
 def _building_series(
@@ -69,19 +135,8 @@ def _building_series(
     per_hour = pd.Timedelta(hours=1) // step
     outdoor_c = hours["temperature_c"].to_numpy(dtype=float).repeat(per_hour)
     gains_kw = demand.internal_gains_kw + solar.window_gains_kw(ids).repeat(per_hour, axis=1)
-    indoor_c, heat_kw = run_thermostat(
-        outdoor_c,
-        gains_kw[:, None, :],
-        physics["heat_loss_kw_k"].to_numpy(dtype=float),
-        physics["heat_capacity_kwh_k"].to_numpy(dtype=float),
-        study.comfort.setpoint_c,
-        step_h=1 / per_hour,
-    )
-    measured = ~np.isnan(demand.space_heat_kw[:, 0])
-    heat_kw = np.where(measured[:, None], demand.space_heat_kw, heat_kw[:, 0]).astype(np.float32)
-    named = district.buildings.get("transformer", pd.Series("", ids))
-    transformer = named.fillna("").replace("", _UNNAMED_TRANSFORMER).to_numpy(object)
-    return xr.Dataset(
+    transformer = _transformers(district)
+    series = xr.Dataset(
         {
             "building_transformer": ("building", transformer),
             "ghi_w_m2": ("time", hours["ghi_w_m2"].to_numpy(dtype=float).repeat(per_hour)),
@@ -90,9 +145,8 @@ def _building_series(
             "electricity_demand_kw": (_BY_BUILDING, demand.electricity_kw),
             "hot_water_demand_kw": (_BY_BUILDING, demand.hot_water_kw),
             "gains_kw": (_BY_BUILDING, gains_kw),
-            "thermostat_heat_kw": (_BY_BUILDING, heat_kw),
-            "thermostat_indoor_c": (_BY_BUILDING, indoor_c[:, 0].astype(np.float32)),
-            "heat_is_measured": ("building", measured),
+            "thermostat_heat_kw": (_BY_BUILDING, demand.space_heat_kw),
+            "heat_is_measured": ("building", ~np.isnan(demand.space_heat_kw[:, 0])),
             "floor_area_m2": ("building", district.buildings["floor_area_m2"].to_numpy(float)),
             "heat_loss_kw_k": ("building", physics["heat_loss_kw_k"].to_numpy(float)),
             "heat_capacity_kwh_k": ("building", physics["heat_capacity_kwh_k"].to_numpy(float)),
@@ -108,3 +162,21 @@ def _building_series(
             ),
         },
     )
+    metered = ~np.isnan(demand.cooling_kw[:, 0])
+    if metered.any() or study.comfort.cooling_setpoint_c is not None:
+        series["thermostat_cooling_kw"] = _BY_BUILDING, demand.cooling_kw
+        series["cooling_is_measured"] = "building", metered
+    series = series.assign(_thermostat(series, study))
+    if study.units.renovation.is_possible:
+        series = series.assign(study.units.renovation.improve(series))
+        after = as_renovated(series)
+        # Measured heat falls with the heat loss. Where it is modelled, the thermostat replaces it.
+        left = (after["heat_loss_kw_k"] / series["heat_loss_kw_k"]).fillna(1.0)
+        after["thermostat_heat_kw"] = after["thermostat_heat_kw"] * left
+        series = series.assign({PREFIX + key: kw for key, kw in _thermostat(after, study).items()})
+    return series
+
+
+def _thermostat(series: xr.Dataset, study: Study) -> dict[str, xr.DataArray]:
+    found = thermostat(series, study.comfort)
+    return {key: values.astype(np.float32) for key, values in found.items()}

@@ -8,6 +8,7 @@ import xarray as xr
 from bes.audit.accounts import check_accounts
 from bes.audit.balances import check_grid, check_heat, check_rooms
 from bes.audit.books import Books
+from bes.audit.limits import check_limits
 from bes.audit.units import check_units
 from bes.errors import AuditError
 
@@ -19,7 +20,7 @@ def audit(design: xr.Dataset) -> None:
         AuditError: Listing each check that fails, at its worst place.
     """
     books = Books(design)
-    for check in (check_grid, check_heat, check_rooms, check_units, check_accounts):
+    for check in (check_grid, check_limits, check_heat, check_rooms, check_units, check_accounts):
         check(books)
     if books.faults:
         lines = "".join(f"\n  {fault}" for fault in books.faults)

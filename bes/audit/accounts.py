@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bes.audit.books import Books
@@ -12,11 +14,22 @@ from bes.audit.units import each_unit, rule
 Entry = tuple[str, str, xr.DataArray]
 """An account, an item, and the yearly amount."""
 
+_OTHER_ITEMS = (
+    "electricity",
+    "feed_in",
+    "demand_charge",
+    "subsidy",
+    "gas",
+    "network_heat",
+    "comfort",
+)
+
 
 def check_accounts(books: Books) -> None:
     own, shared = books["building_accounts"], books["shared_accounts"]
     expected_own, expected_shared = xr.zeros_like(own), xr.zeros_like(shared)
-    for account, item, amount in (*_units(books), *_energy(books)):
+    entries = [*_units(books), *_tiers(books), *_bills(books), *_impacts(books)]
+    for account, item, amount in (*entries, *_score(books, entries), *_on_request(books)):
         if item not in own["item"]:
             books.equal(f"{account} of {item}", 0.0, amount)
         elif "building" in amount.dims:
@@ -24,13 +37,15 @@ def check_accounts(books: Books) -> None:
         else:
             expected_shared.loc[account, item] += amount.sum()
     # A user's own technology may charge further items, which only it knows how to work out.
-    known = own["item"].isin([*books.settings["units"], *_ENERGY_ITEMS])
+    known = own["item"].isin([*books.settings["units"], *_OTHER_ITEMS]) & (own["account"] != "ramp")
     books.equal("account", own, expected_own, known)
     books.equal("shared account", shared, expected_shared, known)
 
     by_building = _with_totex(own.sum("item"))
     totals = _with_totex(own.sum(("item", "building")) + shared.sum("item"))
     goal, area_m2 = books.settings["goal"], books["floor_area_m2"]
+    if "ramp" in totals:
+        books.at_most("spread of the ramp rate", _ramp_std_kw_h(books), totals["ramp"])
     books.equal("objective", books.design.attrs["value"], totals[goal["minimise"]])
     for account, limit in goal["limits"].items():
         books.at_most(f"limit on {account}", totals[account], limit)
@@ -46,38 +61,143 @@ def _with_totex(amounts: xr.DataArray) -> dict[str, xr.DataArray]:
 def _units(books: Books) -> Iterator[Entry]:
     for name, unit, size in each_unit(books):
         installed, new = books[f"{name}_installed"], size - rule(books, unit, "existing_size")
-        price = unit["fixed_cost"] * installed + unit["variable_cost"] * new
-        embodied_kg = unit["fixed_carbon_kg"] * installed + unit["variable_carbon_kg"] * new
+        price, rest = unit["fixed_cost"] * installed, new
+        if unit.get("facade_cost_curve") and books.design.sizes["option"]:
+            kind = books["surface_kind"].sel(surface=books["option_surface"]).values
+            facade_kwp = books[f"{name}_option_kwp"] * (kind == "facade")
+            facade_kwp = books.sum_to(facade_kwp, books["option_building"], "building")
+            price, rest = price + _along(unit["facade_cost_curve"], facade_kwp), new - facade_kwp
+        price = price + _along(unit["cost_curve"] or [(1, unit["variable_cost"])], rest)
         yield "capex", name, price * _annual_share(books.settings["economics"], unit)
         yield "opex", name, price * unit["maintenance_share"]
-        yield "gwp", name, embodied_kg / unit["life_years"]
+        for part, amount in (("fixed", installed), ("variable", new)):
+            impacts = unit[f"{part}_impacts"] | {"gwp": unit[f"{part}_carbon_kg"]}
+            for account, impact in impacts.items():
+                yield account, name, amount * impact / unit["life_years"]
+        if unit.get("source_price"):
+            heat_kw = sum(books[f"{name}_heat_{level:g}c_kw"] for level in set(unit["levels_c"]))
+            taken_kwh = books.yearly(heat_kw - books[f"{name}_electricity_kw"])
+            yield "opex", "network_heat", taken_kwh * unit["source_price"]
+
+
+def _along(points: list[tuple[float, float]], size: xr.DataArray) -> xr.DataArray:
+    sizes, prices = np.array([(0, 0), *points], dtype=float).T
+    beyond = (size - sizes[-1]).clip(min=0) * (prices[-1] - prices[-2]) / (sizes[-1] - sizes[-2])
+    return beyond + np.interp(size, sizes, prices)
+
+
+def _tiers(books: Books) -> Iterator[Entry]:
+    for name, unit, size in each_unit(books):
+        if tiers := unit.get("tiers"):
+            chosen = books[f"{name}_tier_chosen"].values
+            books.equal(f"{name} tiers of a building", size.copy(data=chosen.sum(axis=1)), 1.0)
+            table = pd.DataFrame(tiers).astype(float)
+            table["start"] = table["up_to_kwp"].shift(fill_value=0.0)
+            own = {k: size.copy(data=v.to_numpy()[chosen.argmax(axis=1)]) for k, v in table.items()}
+            books.at_most(f"start of the {name} tier", own["start"], size)
+            books.at_most(f"{name} against its tier", size, own["up_to_kwp"].fillna(np.inf))
+            granted = (size - rule(books, unit, "existing_size")) * own["subsidy_per_kwp"]
+            yield "capex", "subsidy", -granted * _annuity(books.settings["economics"])
+            if tiers[0]["sell"] is not None:
+                extra = books.yearly(books["sold_kw"] * (own["sell"] - books["sell"]))
+                yield "opex", "feed_in", -extra
+
+
+def _annuity(economics: dict[str, Any]) -> float:
+    rate, years = economics["interest_rate"], economics["horizon_years"]
+    return float(rate * (1 + rate) ** years / ((1 + rate) ** years - 1) if rate else 1 / years)
 
 
 def _annual_share(economics: dict[str, Any], unit: dict[str, Any]) -> float:
     rate, years, life = economics["interest_rate"], economics["horizon_years"], unit["life_years"]
-    annuity = rate * (1 + rate) ** years / ((1 + rate) ** years - 1) if rate else 1 / years
     purchases = math.ceil(years / life - 1e-12)
     present = unit["bare_module_factor"] + sum(
         (1 + rate) ** (-n * life) for n in range(1, purchases)
     )
     if economics["salvage"]:
         present -= (purchases - years / life) / (1 + rate) ** years
-    return float(annuity * present)
+    return float(_annuity(economics) * present)
 
 
-_ENERGY_ITEMS = ("electricity", "feed_in", "gas", "comfort")
+def _meters(books: Books) -> list[tuple[xr.DataArray, xr.DataArray]]:
+    """What is bought and what is sold. A unit at the transformer may have a meter of its own."""
+    if books.settings["grid"]["metering"] == "transformer":
+        return [(books["import_kw"], books["export_kw"])]
+    return [(books["bought_kw"], books["sold_kw"]), _at_transformer(books)]
 
 
-def _energy(books: Books) -> Iterator[Entry]:
-    settings = books.settings
-    at_meters = settings["grid"]["metering"] == "building"
-    bought, sold = ("bought_kw", "sold_kw") if at_meters else ("import_kw", "export_kw")
-    yield "opex", "electricity", books.yearly(books[bought] * books["buy"])
-    yield "opex", "feed_in", -books.yearly(books[sold] * books["sell"])
-    yield "gwp", "electricity", books.yearly(books["net_import_kw"] * books["carbon_kg_kwh"])
-    gas_kwh = books.yearly(books.total("draws", "gas") - books.total("supplies", "gas"))
-    yield "opex", "gas", gas_kwh * settings["gas"]["price"]
-    yield "gwp", "gas", gas_kwh * settings["gas"]["carbon_kg_kwh"]
+def _at_transformer(books: Books) -> tuple[xr.DataArray, xr.DataArray]:
+    drawn, given = (
+        books.total(role, "electricity", "transformer") for role in ("draws", "supplies")
+    )
+    return drawn, given
+
+
+def _gas_kwh(books: Books) -> xr.DataArray:
+    return books.yearly(books.total("draws", "gas") - books.total("supplies", "gas"))
+
+
+def _bills(books: Books) -> Iterator[Entry]:
+    settings, grid = books.settings, books.settings["grid"]
+    for bought_kw, sold_kw in _meters(books):
+        yield "opex", "electricity", books.yearly(bought_kw * books["buy"])
+        yield "opex", "feed_in", -books.yearly(sold_kw * books["sell"])
+        if price := grid["demand_charge_per_kw_year"]:
+            yield "opex", "demand_charge", price * bought_kw.max(("period", "step"))
+        if price := grid["demand_charge_per_kw_month"]:
+            yield "opex", "demand_charge", price * _monthly_peaks_kw(books, bought_kw)
+    yield "opex", "gas", _gas_kwh(books) * settings["gas"]["price"]
     if penalty := settings["comfort"]["penalty_per_k_h_m2"]:
         cold_k = (settings["comfort"]["setpoint_c"] - books["indoor_c"]).clip(min=0).fillna(0)
         yield "opex", "comfort", books.yearly(cold_k) * books["floor_area_m2"] * penalty
+
+
+def _monthly_peaks_kw(books: Books, kw: xr.DataArray) -> xr.DataArray:
+    """The sum of the months' peaks."""
+    if "period_of_day" in books.design:
+        values = kw.max("step").values[:, books["period_of_day"].values]
+        times = pd.date_range("2001-01-01", periods=values.shape[1], freq="D")
+    else:
+        passed = pd.to_timedelta(books["step"].values * books.step_h, unit="h").round("min")
+        values = kw.values.reshape(len(kw), -1)
+        times = pd.DatetimeIndex((books["period_start"].values[:, None] + passed.values).ravel())
+    peaks = pd.DataFrame(values.T).groupby(times.month).max().sum()
+    return kw.isel(period=0, step=0, drop=True).copy(data=peaks.to_numpy())
+
+
+def _impacts(books: Books) -> Iterator[Entry]:
+    settings = books.settings
+    factors = {"gwp": (books["carbon_kg_kwh"], settings["gas"]["carbon_kg_kwh"])}
+    for name, category in settings["impacts"]["categories"].items():
+        factors[name] = books[f"grid_impact_{name}"], category["gas"]
+    drawn_kw, given_kw = _at_transformer(books)
+    counted = [books["net_import_kw"], drawn_kw - given_kw]
+    if not settings["grid"]["export_credit"]:
+        counted = [bought_kw for bought_kw, _ in _meters(books)]
+    for account, (of_grid, of_gas) in factors.items():
+        yield account, "gas", _gas_kwh(books) * of_gas
+        for kw in counted:
+            yield account, "electricity", books.yearly(kw * of_grid)
+
+
+def _score(books: Books, entries: list[Entry]) -> Iterator[Entry]:
+    impacts = books.settings["impacts"]
+    carbon = {"normalisation": impacts["gwp_normalisation"], "weight": impacts["gwp_weight"]}
+    weighed = impacts["categories"] | ({"gwp": carbon} if carbon["normalisation"] else {})
+    for account, item, amount in entries:
+        if own := weighed.get(account):
+            yield "score", item, amount / own["normalisation"] * own["weight"]
+
+
+def _on_request(books: Books) -> Iterator[Entry]:
+    kept = set(books["account"].values)
+    if "pv" in kept and "pv_size_kwp" in books.design:
+        yield "pv", "pv", books["pv_size_kwp"]
+    if "exchange" in kept:
+        yield "exchange", "electricity", books.yearly(books["import_kw"] + books["export_kw"])
+
+
+def _ramp_std_kw_h(books: Books) -> float:
+    net_kw = (books["import_kw"] - books["export_kw"]).sum("transformer").values
+    ramps = np.diff(net_kw, axis=1, prepend=net_kw[:, -1:]) / books.step_h
+    return math.sqrt(np.average((ramps**2).mean(axis=1), weights=books["weight"].values))

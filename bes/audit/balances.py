@@ -10,12 +10,10 @@ def check_grid(books: Books) -> None:
     net_kw, grid = books["net_import_kw"], books.settings["grid"]
     drawn, supplied = books.total("draws", "electricity"), books.total("supplies", "electricity")
     books.equal("electricity balance", supplied + net_kw, drawn)
-    behind_kw = books.sum_to(net_kw, books["building_transformer"], "transformer")
+    behind_kw = books.behind(net_kw) + books.total("draws", "electricity", "transformer")
+    behind_kw = behind_kw - books.total("supplies", "electricity", "transformer")
     books.equal("transformer balance", books["import_kw"] - books["export_kw"], behind_kw)
     _check_one_way(books, "import_kw", "export_kw")
-    for way in ("import", "export"):
-        if grid[f"{way}_limit_kw"] is not None:
-            books.at_most(f"{way} limit", books[f"{way}_kw"], grid[f"{way}_limit_kw"])
     if grid["metering"] == "building":
         books.equal("meter balance", books["bought_kw"] - books["sold_kw"], net_kw)
         _check_one_way(books, "bought_kw", "sold_kw")
@@ -26,7 +24,7 @@ def _check_one_way(books: Books, forth: str, back: str) -> None:
 
 
 def check_heat(books: Books) -> None:
-    for circuit in ("space_heat", "hot_water"):
+    for circuit in ("space_heat", "hot_water", "cooling"):
         books.equal(
             f"{circuit} balance", books.total("supplies", circuit), books.total("draws", circuit)
         )
@@ -58,6 +56,15 @@ def check_rooms(books: Books) -> None:
     modelled = (books["heat_loss_kw_k"] > 0) & ~books["heat_is_measured"]
     books.equal("given space heat", heat_kw, books["thermostat_heat_kw"], ~modelled)
 
+    warmest_c = books["thermostat_indoor_c"].clip(min=comfort["setpoint_c"] + comfort["preheat_k"])
+    if "thermostat_cooling_kw" in books.design:
+        cooling_kw, most_c = books["cooling_kw"], comfort["cooling_setpoint_c"]
+        cooled = modelled & ~books["cooling_is_measured"] & (most_c is not None)
+        books.at_most("negative cooling", -cooling_kw, 0.0)
+        books.equal("given cooling", cooling_kw, books["thermostat_cooling_kw"], ~cooled)
+        books.at_most("the room against the cooling set point", indoor_c, most_c or np.inf, cooled)
+        heat_kw = heat_kw - cooling_kw * cooled
+
     loss_kw_k = books["heat_loss_kw_k"].where(modelled)
     steady_c = (
         books["outdoor_c"] + books["outdoor_offset_k"] + (books["gains_kw"] + heat_kw) / loss_kw_k
@@ -67,5 +74,4 @@ def check_rooms(books: Books) -> None:
     books.equal("indoor temperature", indoor_c, reached_c, modelled)
     if comfort["penalty_per_k_h_m2"] is None:
         books.at_most("set point against the room", comfort["setpoint_c"], indoor_c, modelled)
-    warmest_c = books["thermostat_indoor_c"].clip(min=comfort["setpoint_c"] + comfort["preheat_k"])
     books.at_most("preheating", indoor_c, warmest_c, modelled)

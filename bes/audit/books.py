@@ -15,7 +15,7 @@ class Books:
     """A design's arrays by name, its settings as plain tables, and comparisons that keep score."""
 
     def __init__(self, design: xr.Dataset) -> None:
-        self.design = design
+        self.design = _as_built(design)
         self.settings: dict[str, Any] = json.loads(design.attrs["settings"])
         self.step_h = float(design["step_h"])
         self.faults: list[str] = []
@@ -23,11 +23,17 @@ class Books:
     def __getitem__(self, name: str) -> xr.DataArray:
         return self.design[name]
 
-    def flows(self, role: str, carrier: str) -> list[xr.DataArray]:
-        return [kw for kw in self.design.values() if kw.attrs.get(role) == carrier]
+    def flows(self, role: str, carrier: str, owner: str = "building") -> list[xr.DataArray]:
+        found = (kw for kw in self.design.values() if kw.attrs.get(role) == carrier)
+        return [kw for kw in found if owner in kw.dims]
 
-    def total(self, role: str, carrier: str) -> xr.DataArray:
-        return sum(self.flows(role, carrier), 0.0 * self["electricity_demand_kw"])
+    def total(self, role: str, carrier: str, owner: str = "building") -> xr.DataArray:
+        like = self["electricity_demand_kw" if owner == "building" else "import_kw"]
+        return sum(self.flows(role, carrier, owner), xr.zeros_like(like, dtype=float))
+
+    def behind(self, values: xr.DataArray) -> xr.DataArray:
+        """The sum over the buildings of each transformer."""
+        return self.sum_to(values, self["building_transformer"], "transformer")
 
     def yearly(self, kw: xr.DataArray) -> xr.DataArray:
         return (kw * self["weight"]).sum(("period", "step"), skipna=False) * self.step_h
@@ -70,3 +76,12 @@ class Books:
                 f"{what}: {left.values[worst]:.6g} {verb} {right.values[worst]:.6g}"
                 + (f" at {place} ({(miss > 0).sum()} places in all)" if place else "")
             )
+
+
+def _as_built(design: xr.Dataset) -> xr.Dataset:
+    """Each renovated building with its new envelope and radiators."""
+    if "renovation_installed" not in design:
+        return design
+    untouched = design["renovation_installed"] < 0.5
+    keys = [str(key) for key in design if f"renovated_{key}" in design]
+    return design.assign({k: design[k].where(untouched, design[f"renovated_{k}"]) for k in keys})

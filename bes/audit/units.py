@@ -19,9 +19,14 @@ def each_unit(books: Books) -> Iterator[tuple[str, Table, xr.DataArray]]:
 
 
 def rule(books: Books, unit: Table, key: str) -> xr.DataArray:
-    """A sizing key for each building."""
-    values = [unit["buildings"].get(building, unit)[key] for building in books["building"].values]
-    return books["building"].copy(data=np.array(values, dtype=str if key == "install" else float))
+    """A sizing key for each building, or each transformer."""
+    owners = _owners(books, unit)
+    values = [unit["buildings"].get(owner, unit)[key] for owner in owners.values]
+    return owners.copy(data=np.array(values, dtype=str if key == "install" else float))
+
+
+def _owners(books: Books, unit: Table) -> xr.DataArray:
+    return books["transformer" if unit["kind"] == "DistrictBattery" else "building"]
 
 
 def check_units(books: Books) -> None:
@@ -42,6 +47,16 @@ def _check_size(books: Books, name: str, unit: Table, size: xr.DataArray) -> Non
     books.equal(f"{name} size", new, only * installed, only.notnull())
     books.at_most(f"{name} min_size", rule(books, unit, "min_size") * installed, new)
     books.at_most(f"{name} max_size", new, rule(books, unit, "max_size").fillna(np.inf))
+    rules = [unit["buildings"].get(owner, unit) for owner in _owners(books, unit).values]
+    nearest = [
+        min(own["standard_sizes"], key=lambda standard: abs(standard - bought), default=bought)
+        for own, bought in zip(rules, new.values, strict=True)
+    ]
+    books.equal(
+        f"{name} standard size", new, new.copy(data=nearest), (installed > 0.5) & only.isnull()
+    )
+    if unit["district_size"] is not None and books["boundary"] != "open":
+        books.equal(f"{name} district_size", size.sum(), unit["district_size"])
 
 
 def _within(books: Books, what: str, flow: xr.DataArray, most: xr.DataArray) -> None:
@@ -109,6 +124,39 @@ def _battery(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
     _within(books, f"{name} discharge", discharge_kw, unit["c_rate"] * size)
     books.equal(f"{name} charging while discharging", charge_kw.clip(max=discharge_kw), 0.0)
 
+    made_kw, used_kw = (books.total(role, "electricity") for role in ("supplies", "draws"))
+    if "transformer" in size.dims:
+        made_kw, used_kw = books.behind(made_kw), books.behind(used_kw)
+    else:
+        made_kw, used_kw = made_kw - discharge_kw, used_kw - charge_kw
+    if not unit["charge_from_grid"]:
+        books.at_most(f"{name} charging from the grid", charge_kw, made_kw)
+    if not unit["discharge_to_grid"]:
+        books.at_most(f"{name} discharging to the grid", discharge_kw, used_kw)
+    if unit.get("battery_first"):
+        stored_kwh, most_kw = books[f"{name}_stored_kwh"], unit["c_rate"] * size
+        net_kw = books["net_import_kw"]
+        room = (usable_kwh - stored_kwh).clip(max=most_kw - charge_kw) + discharge_kw
+        left = stored_kwh.clip(max=most_kw - discharge_kw) + charge_kw
+        books.at_most(f"export before {name}", room.clip(max=-net_kw), 0.0)
+        books.at_most(f"import before {name}", left.clip(max=net_kw), 0.0)
+
+
+def _chiller(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
+    cold_kw = books[f"{name}_cold_kw"]
+    lift_k = (books["outdoor_c"] - unit["supply_c"]).clip(min=unit["min_lift_k"])
+    least_work_kw = cold_kw * lift_k / (273.15 + unit["supply_c"])
+    _within(books, f"{name} cold", cold_kw, size)
+    work_kw = books[f"{name}_electricity_kw"] * unit["second_law_efficiency"]
+    books.equal(f"{name} electricity", work_kw, least_work_kw)
+
+
+def _renovation(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
+    area_m2, done = books["floor_area_m2"], size > 1e-6
+    books.equal(f"{name} of a part of a building", size, area_m2, done)
+    most_kw_k = unit["heat_loss_w_m2k"] * area_m2 / 1000
+    books.at_most(f"heat loss after {name}", books["heat_loss_kw_k"], most_kw_k, done)
+
 
 def _pv(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
     if not books.design.sizes["option"]:
@@ -121,6 +169,11 @@ def _pv(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
     books.at_most(f"{name} area", taken_m2, books["surface_usable_m2"])
     sunlit_kw = books.sum_to(kwp * books["option_yield_kw_kwp"], owner, "building")
     _within(books, f"{name} output", books[f"{name}_kw"], sunlit_kw)
+    if not unit["curtail"]:
+        books.equal(f"{name} curtailed", books[f"{name}_kw"], sunlit_kw)
+    if unit["one_orientation"]:
+        arrays = books.sum_to((kwp > 1e-4) * 1.0, books["option_surface"], "surface")
+        books.at_most(f"{name} orientations on one surface", arrays, 1.0)
 
 
 _PHYSICS = {
@@ -131,5 +184,8 @@ _PHYSICS = {
     "SpaceTank": _space_tank,
     "WaterTank": _water_tank,
     "Battery": _battery,
+    "DistrictBattery": _battery,
+    "Chiller": _chiller,
+    "Renovation": _renovation,
     "PV": _pv,
 }

@@ -9,8 +9,12 @@ import xarray as xr
 
 from bes.model.building import add_demands, add_rooms
 from bes.model.connections import add_gas_grid, add_transformer
+from bes.model.demand_charges import add_demand_charges
 from bes.model.district_model import DistrictModel, total
+from bes.model.grid_limits import add_grid_limits
+from bes.model.grid_stress import add_exchange_account, add_ramp_account
 from bes.model.heat_cascade import add_heat_cascade
+from bes.model.impacts import add_impacts
 from bes.study import ModelSettings
 from bes.technologies import Technology
 
@@ -31,16 +35,33 @@ def build_model(
     """Build every variable and constraint, once for all buildings."""
     with strict_linopy():
         model = DistrictModel(inputs, settings.economics)
+        model.accounts |= {name: [] for name in settings.impacts.categories}
         add_demands(model)
-        add_rooms(model, settings.comfort)
         for name, technology in technologies.items():
             if technology.is_possible:
                 technology.add_to(model, name)
+        add_rooms(model, settings.comfort)
         add_heat_cascade(model)
         add_gas_grid(model, settings.gas)
         add_transformer(model, settings.grid)
+        for name, technology in technologies.items():
+            if name in model.units:
+                technology.connect(model, name)
+        add_grid_limits(model, settings.grid)
+        add_demand_charges(model, settings.grid)
+        add_impacts(model, settings.grid, settings.impacts)
+        _add_requested_accounts(model, settings.goal.named)
         _add_building_limits(model, settings)
     return model
+
+
+def _add_requested_accounts(model: DistrictModel, named: set[str]) -> None:
+    if "pv" in named:
+        model.accounts["pv"] = [("pv", model.units["pv"].size)] if "pv" in model.units else []
+    if "exchange" in named:
+        add_exchange_account(model)
+    if "ramp" in named:
+        add_ramp_account(model)
 
 
 def _add_building_limits(model: DistrictModel, settings: ModelSettings) -> None:

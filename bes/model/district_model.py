@@ -1,7 +1,7 @@
 """The model that technologies add to: variables, shared balances and accounts."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import linopy
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bes.model.settings import Economics
+from districts.findings import InputError, Problem
 
 Expression: TypeAlias = linopy.Variable | linopy.LinearExpression
 Term: TypeAlias = Expression | xr.DataArray
@@ -42,27 +43,67 @@ def total(terms: list[Term]) -> Term:
 
 
 class Balance:
-    """The flows of one carrier in each building and step, in kW."""
+    """The flows of one carrier in each step, in kW.
+
+    `most_kw` is a bound on a flow. Only rules that switch flows off need it.
+    """
 
     def __init__(self, carrier: str, outputs: dict[str, Output]) -> None:
         self._carrier = carrier
         self._outputs = outputs
-        self._drawn: list[Term] = []
+        self._most_kw: dict[str, dict[str, xr.DataArray | None]] = {"supplies": {}, "draws": {}}
+        self.draws: list[Term] = []
         self.supplies: list[Term] = []
 
-    def supply(self, name: str, kw: Term) -> None:
+    def supply(self, name: str, kw: Term, most_kw: xr.DataArray | None = None) -> None:
         """Feed the balance; the result keeps the flow under `name`."""
-        self._outputs[name] = Output(kw, {"supplies": self._carrier})
+        self._note("supplies", name, kw, most_kw)
         self.supplies.append(kw)
 
-    def draw(self, name: str, kw: Term) -> None:
+    def draw(self, name: str, kw: Term, most_kw: xr.DataArray | None = None) -> None:
         """Take from the balance; the result keeps the flow under `name`."""
-        self._outputs[name] = Output(kw, {"draws": self._carrier})
-        self._drawn.append(kw)
+        self._note("draws", name, kw, most_kw)
+        self.draws.append(kw)
 
     def shortfall_kw(self) -> Term:
         """What is drawn and not supplied."""
-        return total([*self._drawn, *(-kw for kw in self.supplies)])
+        return total([*self.draws, *(-kw for kw in self.supplies)])
+
+    def most_kw(self, role: Literal["supplies", "draws"], asker: str) -> xr.DataArray:
+        """A bound on all that is supplied or drawn, for the study key `asker`."""
+        summed = xr.DataArray(0.0)
+        for name, kw in self._most_kw[role].items():
+            if kw is None:
+                message = f"needs a bound on the flow {name}. Give it `most_kw` where it is added."
+                raise InputError(Problem(asker, message))
+            summed = summed + kw
+        return summed
+
+    def _note(self, role: str, name: str, kw: Term, most_kw: xr.DataArray | None) -> None:
+        self._outputs[name] = Output(kw, {role: self._carrier})
+        self._most_kw[role][name] = kw if isinstance(kw, xr.DataArray) else most_kw
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A technology's variables in each building, or at each transformer."""
+
+    installed: linopy.Variable
+    """1 where a new unit is bought."""
+    size: Expression
+    """Existing and new together."""
+    existing: xr.DataArray
+    largest: xr.DataArray
+    """The bound on `size`."""
+
+
+@dataclass(frozen=True)
+class Meter:
+    """Where electricity is billed."""
+
+    name: str
+    bought_kw: Expression
+    sold_kw: Expression
 
 
 class DistrictModel:
@@ -73,6 +114,11 @@ class DistrictModel:
         boundary: How a period's states begin: "cyclic" as they end, "linked" where the day
             before left the stores, or "open" at `{state}_start`, which the caller fixes.
         electricity, gas: Balances whose shortfall comes from the grid.
+        at_transformer: The electricity of units that stand at the transformer.
+        cooling: The balance of the heat that is taken out of rooms.
+        units: The variables of each technology that has been added.
+        renovated: 1 for a building that is renovated; None if none can be.
+        meters: Once the grid is connected: the buildings' or the transformers' meters come first.
         space_heat, hot_water: Balances of the two heating circuits. What is supplied to them
             directly is hot enough for any need; `supply_heat` feeds both at a temperature.
     """
@@ -88,6 +134,11 @@ class DistrictModel:
         self.gas = Balance("gas", self.outputs)
         self.space_heat = Balance("space_heat", self.outputs)
         self.hot_water = Balance("hot_water", self.outputs)
+        self.cooling = Balance("cooling", self.outputs)
+        self.at_transformer = Balance("electricity", self.outputs)
+        self.units: dict[str, Unit] = {}
+        self.renovated: linopy.Variable | None = None
+        self.meters: list[Meter] = []
         self.heat_by_level: list[tuple[float, Expression]] = []
         self.accounts: dict[str, list[tuple[str, Term]]] = {"capex": [], "opex": [], "gwp": []}
         self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
@@ -97,15 +148,29 @@ class DistrictModel:
     def add_variable(
         self,
         name: str,
-        dims: tuple[str, ...],
+        dims: tuple[str | pd.Index, ...],
         *,
         lower: Bound = 0.0,
         upper: Bound = np.inf,
         integer: bool = False,
     ) -> linopy.Variable:
-        """Add a variable over dimensions of `inputs`. An upper bound of 0 switches it off."""
-        coords = [pd.Index(self.inputs[dim].values, name=dim) for dim in dims]
+        """Add a variable over dimensions of `inputs`, or new ones given as a named index.
+
+        An upper bound of 0 switches it off.
+        """
+        coords = [
+            pd.Index(self.inputs[dim].values, name=dim) if isinstance(dim, str) else dim
+            for dim in dims
+        ]
         return self.linopy.add_variables(lower, upper, coords=coords, name=name, integer=integer)
+
+    def add_choice(
+        self, name: str, dims: tuple[str | pd.Index, ...], possible: Bound = 1.0
+    ) -> linopy.Variable:
+        """Add a binary that is part of the design, and keep it in the result."""
+        chosen = self.add_variable(name, dims, upper=possible * 1.0, integer=True)
+        self.report(name, chosen)
+        return chosen
 
     def add_flow(self, name: str, *, lower: Bound = 0.0, upper: Bound = np.inf) -> linopy.Variable:
         """Add a variable for each building and step."""
@@ -199,8 +264,11 @@ class DistrictModel:
             return self.add_flow("fixed_import_kw", lower=net_kw, upper=net_kw)
         return net_kw
 
-    def by_transformer(self, kw: Expression) -> Expression:
+    def by_transformer(self, kw: Term) -> Term:
         """The sum over the buildings behind each transformer."""
+        if isinstance(kw, xr.DataArray):
+            behind = self.inputs["transformer"] == self.inputs["building_transformer"]
+            return xr.dot(behind.astype(float), kw, dim="building")
         grouped = (1 * kw).groupby(self.inputs["building_transformer"].rename("transformer")).sum()
         return grouped.reindex(transformer=self.inputs.indexes["transformer"])
 
@@ -209,7 +277,7 @@ class DistrictModel:
         return (kw * (self.inputs["weight"] * self.step_h)).sum(list(TIME_DIMS))
 
     def charge(self, account: str, item: str, amount: Term) -> None:
-        """Add a yearly amount to `capex`, `opex` or `gwp`, by building or for the district."""
+        """Add a yearly amount to an account, by building or for the district."""
         self.accounts[account].append((item, amount))
 
     @property

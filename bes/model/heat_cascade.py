@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bes.model.district_model import DistrictModel, Term, total
+from bes.model.renovation import as_renovated
 
 COLD_WATER_C = 10.0
 HOT_WATER_C = 60.0
@@ -27,11 +28,20 @@ def add_heat_cascade(model: DistrictModel) -> None:
     made = [kw for _, kw in model.heat_by_level]
     model.require("heat_balance", total([*made, -to_space, -to_water]) == 0)
 
-    inputs = model.inputs
+    inputs = after = model.inputs
+    if model.renovated is not None:
+        after = as_renovated(inputs)
+        cooler_kw = model.add_flow("heat_to_renovated_kw")
+        most_kw = model.space_heat.most_kw("draws", "units.renovation")
+        model.require("renovated_circuit", cooler_kw - total([to_space, *space_top_up]) <= 0)
+        model.require("renovated_radiators", cooler_kw - model.renovated * most_kw <= 0)
     for level_c in sorted({level for level, _ in model.heat_by_level if np.isfinite(level)}):
         space_share = share_above(level_c, inputs["return_c"], inputs["supply_c"])
         water_share = share_above(level_c, xr.DataArray(COLD_WATER_C), xr.DataArray(HOT_WATER_C))
         space = _still_needed(space_share, to_space, space_top_up)
+        least_share = share_above(level_c, after["return_c"], after["supply_c"])
+        if model.renovated is not None:
+            space.append(cooler_kw * (least_share - space_share))
         water = _still_needed(water_share, to_water, water_top_up)
         hotter = [-kw for level, kw in model.heat_by_level if level > level_c]
 
@@ -41,7 +51,7 @@ def add_heat_cascade(model: DistrictModel) -> None:
         in_space, in_water = space_share > 0, bool(water_share > 0)
         if in_water:
             model.require(f"{name}_both", total([*space, *water, *hotter]) <= 0, in_space)
-            alone = (space_share < 1) if space_top_up else ~in_space
+            alone = (least_share < 1) if space_top_up else ~in_space
             model.require(f"{name}_water", total([*water, *hotter]) <= 0, alone)
         if water_top_up or not in_water:
             model.require(f"{name}_space", total([*space, *hotter]) <= 0, in_space)

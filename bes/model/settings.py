@@ -25,17 +25,22 @@ class Economics(Section):
     currency: str = "CHF"
     """A label; nothing is converted."""
 
+    @property
+    def annuity(self) -> float:
+        """The yearly payment that is worth 1 today."""
+        growth = 1 + self.interest_rate
+        return 1 / sum(growth**-year for year in range(1, self.horizon_years + 1))
+
     def yearly_share(self, life_years: float, bare_module_factor: float = 1.0) -> float:
         """The yearly cost of a unit of purchase price, with its replacements and salvage."""
         growth, horizon = 1 + self.interest_rate, self.horizon_years
-        annuity = 1 / sum(growth**-year for year in range(1, horizon + 1))
         present_value, worn_out = bare_module_factor, life_years
         while worn_out < horizon:
             present_value += growth**-worn_out
             worn_out += life_years
         if self.salvage:
             present_value -= (worn_out - horizon) / life_years * growth**-horizon
-        return annuity * present_value
+        return self.annuity * present_value
 
 
 class Comfort(Section):
@@ -49,6 +54,14 @@ class Comfort(Section):
     """If given, rooms may be colder, at this cost in OPEX for each kelvin, hour and m2."""
     design_outdoor_c: float | None = Field(None, ge=-60, le=4.9)
     """Daily mean at which radiators need their design temperatures. Default: the coldest day's."""
+    cooling_setpoint_c: float | None = Field(None, le=40)
+    """If given, the highest indoor temperature, which a chiller holds."""
+
+    @model_validator(mode="after")
+    def _leaves_a_band(self) -> Self:
+        if self.cooling_setpoint_c is not None and self.cooling_setpoint_c <= self.setpoint_c:
+            raise ValueError(f"cooling_setpoint_c must be above setpoint_c, {self.setpoint_c:g}")
+        return self
 
 
 class Gas(Section):

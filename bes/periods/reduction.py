@@ -8,15 +8,18 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from bes.model.district_model import FLOW_DIMS, TIME_DIMS
+from bes.model.impacts import GRID_SERIES
+from bes.model.renovation import PREFIX, as_renovated, can_be_renovated
 from bes.model.settings import Comfort
 from bes.periods.scaling import match_space_heat, scale_to_year
 from bes.periods.typical_days import DAYS, TypicalDays, fit_errors
-from bes.thermal import run_thermostat
+from bes.thermal import thermostat
 from bes.year import Year
 from districts.findings import Note, name_some
 
 _DISTRICT_SERIES = ("ghi_w_m2", "outdoor_c", "buy", "sell", "carbon_kg_kwh")
 _DEMANDS = ("electricity_demand_kw", "hot_water_demand_kw", "gains_kw")
+_NEEDS = ("thermostat_heat_kw", "thermostat_cooling_kw")
 _OPTIONS_AT_ONCE = 1000
 _TOLERATED_MISS = 0.005
 _ROOM_C = 20.0
@@ -37,26 +40,64 @@ def reduce_year(
     inputs["period_start"] = "period", series["time"].values[days.day * steps]
     inputs["period_kind"] = "period", np.array(days.kind, dtype=object)
     inputs["period_of_day"] = "day", days.period_of_day
-    for key in _DISTRICT_SERIES:
+    for key in _district_series(series):
         inputs[key] = TIME_DIMS, days.pick(series[key].values)
-    for key in (*_DEMANDS, "thermostat_heat_kw"):
+    for key in _loads(series):
         inputs[key] = FLOW_DIMS, scale_to_year(series[key].values, days)
         inputs[_total_of(key)] = "building", series[key].values.sum(axis=1, dtype=float) * step_h
 
-    inputs = inputs.assign(heating_curve(inputs, _design_outdoor_c(series, comfort)))
     every = np.arange(len(year.solar.options))
     inputs = inputs.assign(_pv_options(year, every, lambda yearly: scale_to_year(yearly, days)))
     inputs["fit_error"] = _fit_errors(series, inputs, days)
 
-    def heat_kw_at(offset_k: NDArray) -> NDArray:
-        shifted = inputs.assign(outdoor_offset_k=(("building", "period"), offset_k))
-        return thermostat(shifted, comfort)["thermostat_heat_kw"].values
+    def rooms(own: xr.Dataset) -> dict[str, xr.DataArray]:
+        offset = {"outdoor_offset_k": _outdoor_offset_k(own, days, comfort)}
+        curve = heating_curve(own, _design_outdoor_c(series, comfort))
+        return offset | curve | thermostat(own.assign(offset), comfort)
 
-    target = inputs["thermostat_heat_year_kwh"].values / step_h
-    offset_k = match_space_heat(heat_kw_at, target, days)
+    return with_rooms(inputs, rooms)
+
+
+def with_rooms(
+    inputs: xr.Dataset, rooms: Callable[[xr.Dataset], dict[str, xr.DataArray]]
+) -> xr.Dataset:
+    """Add what follows from the envelope, both as it is and as a renovation would leave it."""
+    found = rooms(inputs)
+    if can_be_renovated(inputs):
+        found |= {PREFIX + key: values for key, values in rooms(as_renovated(inputs)).items()}
+    return inputs.assign(found)
+
+
+def _outdoor_offset_k(inputs: xr.Dataset, days: TypicalDays, comfort: Comfort) -> xr.DataArray:
+    """The shift that gives the year's space heat, and on days with no heating its cooling."""
+    dims = ("building", "period")
+
+    def needed_kw(key: str, offset_k: NDArray) -> NDArray:
+        return thermostat(inputs.assign(outdoor_offset_k=(dims, offset_k)), comfort)[key].values
+
+    def target(key: str) -> NDArray:
+        return inputs[_total_of(key)].values / float(inputs["step_h"])
+
+    heat, cooling = _NEEDS
+    offset_k = match_space_heat(lambda shift_k: needed_kw(heat, shift_k), target(heat), days)
+    if comfort.cooling_setpoint_c is not None:
+        warm = needed_kw(heat, offset_k).max(axis=-1) == 0
+        warm &= ~inputs["cooling_is_measured"].values[:, None]
+        offset_k += warm * match_space_heat(
+            lambda shift_k: -needed_kw(cooling, offset_k + warm * shift_k), -target(cooling), days
+        )
     offset_k[inputs["heat_is_measured"].values] = 0
-    inputs["outdoor_offset_k"] = ("building", "period"), offset_k
-    return inputs.assign(thermostat(inputs, comfort))
+    return xr.DataArray(offset_k, dims=dims)
+
+
+def _district_series(series: xr.Dataset) -> list[str]:
+    impacts = [str(key) for key in series if str(key).startswith(GRID_SERIES.format(""))]
+    return [*_DISTRICT_SERIES, *impacts]
+
+
+def _loads(data: xr.Dataset) -> list[str]:
+    """The series of each building that have a yearly total."""
+    return [key for key in (*_DEMANDS, *_NEEDS, *(PREFIX + need for need in _NEEDS)) if key in data]
 
 
 def cut_year(
@@ -85,17 +126,22 @@ def cut_year(
     inputs["weight"] = "period", np.ones(len(time))
     inputs["period_start"] = "period", series["time"].values[time[:, 0]]
     inputs["period_kind"] = "period", np.full(len(time), "real", dtype=object)
-    for key in _DISTRICT_SERIES:
+    for key in _district_series(series):
         inputs[key] = TIME_DIMS, series[key].values[time]
-    for key in (*_DEMANDS, "thermostat_heat_kw", "thermostat_indoor_c"):
-        inputs[key] = FLOW_DIMS, series[key].values[:, time].astype(float)
-    for key in (*_DEMANDS, "thermostat_heat_kw"):
+    for name, values in series.items():
+        if values.dims == ("building", "time"):
+            inputs[name] = FLOW_DIMS, values.values[:, time].astype(float)
+    for key in _loads(series):
         inputs[_total_of(key)] = series[key].sum("time", dtype=float) * series["step_h"]
     inputs["outdoor_offset_k"] = xr.zeros_like(inputs["floor_area_m2"] * inputs["weight"])
-    inputs = inputs.assign(heating_curve(inputs, _design_outdoor_c(series, comfort)))
     kept = np.arange(len(year.solar.options)) if options is None else options
     inputs = inputs.assign(_pv_options(year, kept, lambda yearly: yearly[:, time].astype(float)))
-    return inputs.assign(thermostat(inputs, comfort)) if length_days == DAYS else inputs
+
+    def rooms(own: xr.Dataset) -> dict[str, xr.DataArray]:
+        curve = heating_curve(own, _design_outdoor_c(series, comfort))
+        return curve | (thermostat(own, comfort) if length_days == DAYS else {})
+
+    return with_rooms(inputs, rooms)
 
 
 def _design_outdoor_c(series: xr.Dataset, comfort: Comfort) -> float:
@@ -117,28 +163,10 @@ def heating_curve(inputs: xr.Dataset, design_outdoor_c: float) -> dict[str, xr.D
     }
 
 
-def thermostat(inputs: xr.Dataset, comfort: Comfort) -> dict[str, xr.DataArray]:
-    """Indoor temperature and heat in each period under a plain thermostat, unless measured."""
-    gains_kw = inputs["gains_kw"]
-    indoor_c, heat_kw = run_thermostat(
-        inputs["outdoor_c"].values + inputs["outdoor_offset_k"].values[..., None],
-        gains_kw.values,
-        inputs["heat_loss_kw_k"].values,
-        inputs["heat_capacity_kwh_k"].values,
-        comfort.setpoint_c,
-        float(inputs["step_h"]),
-    )
-    measured_kw = inputs["thermostat_heat_kw"]
-    return {
-        "thermostat_indoor_c": gains_kw.copy(data=indoor_c),
-        "thermostat_heat_kw": measured_kw.where(inputs["heat_is_measured"], heat_kw),
-    }
-
-
 def missed_totals(inputs: xr.Dataset) -> Iterator[Note]:
     """Warn of each series whose periods could not be made to add up to its year."""
     hours = inputs["weight"] * inputs["step_h"]
-    for key in (*_DEMANDS, "thermostat_heat_kw", "option_yield_kw_kwp"):
+    for key in (*_loads(inputs), "option_yield_kw_kwp"):
         real = inputs[_total_of(key)]
         miss = abs((inputs[key] * hours).sum(TIME_DIMS) - real)
         off = (miss > _TOLERATED_MISS * real + 1e-3).values
@@ -178,6 +206,7 @@ def _pv_options(
                 for key in ("building", "surface", "layout")
             },
             "surface_building": ("surface", surfaces["building"].to_numpy(object)),
+            "surface_kind": ("surface", surfaces["kind"].to_numpy(object)),
             "surface_usable_m2": ("surface", surfaces["usable_m2"].to_numpy(float)),
         },
         coords={"option": kept, "surface": surfaces.index.to_numpy(object)},

@@ -6,11 +6,13 @@ from typing import Any
 
 from pydantic import model_validator
 
-from bes.technologies.battery import Battery
+from bes.technologies.battery import Battery, DistrictBattery
 from bes.technologies.boiler import Boiler
+from bes.technologies.chiller import Chiller
 from bes.technologies.heat_pump import HeatPump
 from bes.technologies.heater import SpaceHeater, WaterHeater
 from bes.technologies.pv import PV
+from bes.technologies.renovation import Renovation
 from bes.technologies.tank import SpaceTank, WaterTank
 from bes.technologies.technology import Technology
 from districts.section import Section
@@ -23,14 +25,19 @@ _DEFAULTS = tomllib.loads(files(__name__).joinpath("defaults.toml").read_text(en
 class Units(Section):
     """The study's `[units.NAME]` tables, laid over `defaults.toml`."""
 
+    # First, because the units after it depend on whether a building is renovated.
+    renovation: Renovation
     air_heat_pump: HeatPump
     ground_heat_pump: HeatPump
+    network_heat_pump: HeatPump
     gas_boiler: Boiler
     space_heater: SpaceHeater
     water_heater: WaterHeater
     space_tank: SpaceTank
     water_tank: WaterTank
+    chiller: Chiller
     battery: Battery
+    district_battery: DistrictBattery
     pv: PV
 
     @model_validator(mode="before")
@@ -41,5 +48,8 @@ class Units(Section):
         filled = dict(given)
         for name, defaults in _DEFAULTS.items():
             own = given.get(name, {})
+            if isinstance(own, dict) and own.get("cost_curve"):
+                # A curve is a whole price, so the built-in fixed cost must not come on top.
+                defaults = defaults | {"fixed_cost": 0}
             filled[name] = defaults | own if isinstance(own, dict) else own
         return filled

@@ -1,4 +1,4 @@
-"""A building's battery."""
+"""Batteries, in a building or at the transformer."""
 
 from typing import ClassVar, Self
 
@@ -6,13 +6,14 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from bes.model.district_model import FLOW_DIMS, DistrictModel
+from bes.model.district_model import TIME_DIMS, Balance, DistrictModel, total
+from bes.technologies.battery_first import add_battery_first
 from bes.technologies.loads import busiest_day_kwh
 from bes.technologies.pv import full_output_kw
 from bes.technologies.technology import Technology
 
 
-class Battery(Technology):
+class _Battery(Technology):
     """Sized in nominal kWh. Its stored energy counts from the lowest state of charge."""
 
     size_unit: ClassVar[str] = "kwh"
@@ -27,6 +28,10 @@ class Battery(Technology):
     """kW for each kWh of size."""
     loss_per_hour: float = Field(ge=0, lt=1)
     """Share of the stored energy lost in an hour."""
+    charge_from_grid: bool = True
+    """If false, it charges with no more than the PV gives in that step."""
+    discharge_to_grid: bool = True
+    """If false, it gives no more than is consumed in that step."""
 
     @model_validator(mode="after")
     def _has_a_usable_range(self) -> Self:
@@ -34,31 +39,78 @@ class Battery(Technology):
             raise ValueError("min_state_of_charge must be below max_state_of_charge")
         return self
 
-    def add_to(self, model: DistrictModel, name: str) -> None:
-        usable_share = self.max_state_of_charge - self.min_state_of_charge
-        unit = self.add_unit(model, name, _daily_turnover_kwh(model) / usable_share)
-        charge_kw = model.add_flow(f"{name}_charge_kw")
-        discharge_kw = model.add_flow(f"{name}_discharge_kw")
+    @property
+    def usable_share(self) -> float:
+        return self.max_state_of_charge - self.min_state_of_charge
 
-        inflow_kw = model.add_store(name, usable_share * unit.size, self.loss_per_hour)
+    def _add_to_balance(
+        self, model: DistrictModel, name: str, balance: Balance, turnover_kwh: xr.DataArray
+    ) -> None:
+        dims = (self.owner, *TIME_DIMS)
+        unit = self.add_unit(model, name, turnover_kwh / self.usable_share)
+        charge_kw = model.add_variable(f"{name}_charge_kw", dims)
+        discharge_kw = model.add_variable(f"{name}_discharge_kw", dims)
+
+        inflow_kw = model.add_store(name, self.usable_share * unit.size, self.loss_per_hour, dims)
         model.require(
             f"{name}_balance",
             inflow_kw - self.efficiency * charge_kw + discharge_kw / self.efficiency == 0,
         )
         model.require(f"{name}_power", charge_kw + discharge_kw - self.c_rate * unit.size <= 0)
-        model.electricity.draw(f"{name}_charge_kw", charge_kw)
-        model.electricity.supply(f"{name}_discharge_kw", discharge_kw)
+        most_kw = self.c_rate * unit.largest
+        balance.draw(f"{name}_charge_kw", charge_kw, most_kw)
+        balance.supply(f"{name}_discharge_kw", discharge_kw, most_kw)
         model.forbid_both(charge_kw, discharge_kw)
 
         # Burning energy pays only while importing does, so only those steps need a binary.
         paid = (model.inputs["buy"] < 0) | (model.inputs["carbon_kg_kwh"] < 0)
         if paid.any():
-            most_kw = self.c_rate * unit.largest
             charging = model.add_variable(
-                f"{name}_charging", FLOW_DIMS, upper=paid.astype(float), integer=True
+                f"{name}_charging", dims, upper=paid.astype(float), integer=True
             )
             model.require(f"{name}_in", charge_kw - most_kw * charging <= 0, paid)
             model.require(f"{name}_out", discharge_kw + most_kw * charging <= most_kw, paid)
+
+    def connect(self, model: DistrictModel, name: str) -> None:
+        charge_kw, discharge_kw = (
+            model.outputs[f"{name}_{way}_kw"].term for way in ("charge", "discharge")
+        )
+        for allowed, rule, kw, others in (
+            (self.charge_from_grid, "from_pv", charge_kw, model.electricity.supplies),
+            (self.discharge_to_grid, "for_own_use", discharge_kw, model.electricity.draws),
+        ):
+            if not allowed:
+                local = [
+                    flow for flow in others if flow is not charge_kw and flow is not discharge_kw
+                ]
+                if self.owner == "transformer":
+                    local = [model.by_transformer(flow) for flow in local]
+                model.require(f"{name}_{rule}", kw - total(local) <= 0)
+
+
+class Battery(_Battery):
+    """A building's battery, sized in nominal kWh."""
+
+    battery_first: bool = False
+    """Export only what it cannot take, and import only what it cannot give."""
+
+    def add_to(self, model: DistrictModel, name: str) -> None:
+        self._add_to_balance(model, name, model.electricity, _daily_turnover_kwh(model))
+
+    def connect(self, model: DistrictModel, name: str) -> None:
+        super().connect(model, name)
+        if self.battery_first:
+            add_battery_first(model, name, self.usable_share, self.c_rate, self.efficiency)
+
+
+class DistrictBattery(_Battery):
+    """One battery at each transformer, sized in nominal kWh. `buildings` names transformers."""
+
+    owner: ClassVar[str] = "transformer"
+
+    def add_to(self, model: DistrictModel, name: str) -> None:
+        turnover_kwh = model.by_transformer(_daily_turnover_kwh(model))
+        self._add_to_balance(model, name, model.at_transformer, turnover_kwh)
 
 
 def _daily_turnover_kwh(model: DistrictModel) -> xr.DataArray:

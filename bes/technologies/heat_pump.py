@@ -19,6 +19,8 @@ class HeatPump(Technology):
     """Temperatures at which it delivers. Add 65 for a high-temperature type."""
     source_c: float | None = Field(None, ge=-20, le=60)
     """Temperature of the ground or of a network. Without it, the source is outdoor air."""
+    source_price: float = Field(0.0, ge=0)
+    """Price of a kWh taken from the source, such as a network's tariff."""
     second_law_efficiency: float = Field(gt=0, le=1)
     """COP over the Carnot COP."""
     min_lift_k: float = Field(gt=0)
@@ -42,4 +44,10 @@ class HeatPump(Technology):
             heat.append(heat_kw)
             electricity.append(heat_kw / self.cop(level_c, model.inputs["outdoor_c"]))
         model.require(f"{name}_power", total(heat) - unit.size <= 0)
-        model.electricity.draw(f"{name}_electricity_kw", total(electricity))
+        least_cop = self.cop(max(self.levels_c), model.inputs["outdoor_c"]).min()
+        model.electricity.draw(
+            f"{name}_electricity_kw", total(electricity), unit.largest / least_cop
+        )
+        if self.source_price:
+            taken_kwh = model.yearly(total(heat) - total(electricity))
+            model.charge("opex", "network_heat", taken_kwh * self.source_price)

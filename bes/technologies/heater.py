@@ -19,7 +19,9 @@ class _Heater(Technology):
         heat_kw = model.add_flow(f"{name}_heat_kw")
         model.require(f"{name}_power", heat_kw - unit.size <= 0)
         circuit.supply(f"{name}_heat_kw", heat_kw)
-        model.electricity.draw(f"{name}_electricity_kw", heat_kw / self.efficiency)
+        model.electricity.draw(
+            f"{name}_electricity_kw", heat_kw / self.efficiency, unit.largest / self.efficiency
+        )
 
 
 class SpaceHeater(_Heater):

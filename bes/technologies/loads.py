@@ -3,6 +3,7 @@
 import xarray as xr
 
 from bes.model.district_model import TIME_DIMS, DistrictModel
+from bes.model.renovation import as_renovated
 
 # Room to run ahead of the load, into a tank or the building's mass.
 _HEADROOM = 1.25
@@ -15,6 +16,12 @@ def space_peak_kw(model: DistrictModel) -> xr.DataArray:
 
 def water_peak_kw(model: DistrictModel) -> xr.DataArray:
     return _HEADROOM * model.inputs["hot_water_demand_kw"].max(TIME_DIMS)
+
+
+def cooling_peak_kw(model: DistrictModel) -> xr.DataArray:
+    """Insulation keeps heat in, so a renovated building may need more."""
+    old, new = (own["thermostat_cooling_kw"] for own in (model.inputs, as_renovated(model.inputs)))
+    return _HEADROOM * old.clip(min=new).max(TIME_DIMS)
 
 
 def preheating_kw(model: DistrictModel) -> xr.DataArray:

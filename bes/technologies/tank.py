@@ -5,7 +5,8 @@ from typing import ClassVar
 import xarray as xr
 from pydantic import Field
 
-from bes.model.district_model import Balance, DistrictModel
+from bes.model.district_model import Balance, DistrictModel, Expression, Unit
+from bes.model.renovation import as_renovated
 from bes.technologies.loads import busiest_day_kwh
 from bes.technologies.technology import Technology
 
@@ -21,12 +22,11 @@ class _Tank(Technology):
         model: DistrictModel,
         name: str,
         circuit: Balance,
-        load_kw: xr.DataArray,
-        kwh_per_m3: float | xr.DataArray,
+        capacity_kwh: Expression,
+        most_kwh: xr.DataArray,
     ) -> None:
-        unit = self.add_unit(model, name, busiest_day_kwh(model, load_kw) / kwh_per_m3)
-        inflow_kw = model.add_store(name, unit.size * kwh_per_m3, self.loss_per_hour)
-        circuit.draw(f"{name}_net_charge_kw", inflow_kw)
+        inflow_kw = model.add_store(name, capacity_kwh, self.loss_per_hour)
+        circuit.draw(f"{name}_net_charge_kw", inflow_kw, most_kwh / model.step_h)
 
 
 class SpaceTank(_Tank):
@@ -37,9 +37,20 @@ class SpaceTank(_Tank):
 
     def add_to(self, model: DistrictModel, name: str) -> None:
         inputs = model.inputs
+        kwh_per_m3 = self._kwh_per_m3(inputs)
+        unit = self.add_unit(
+            model, name, busiest_day_kwh(model, inputs["thermostat_heat_kw"]) / kwh_per_m3
+        )
+        capacity_kwh, most_kwh = unit.size * kwh_per_m3, unit.largest * kwh_per_m3
+        if model.renovated is not None:
+            after_kwh_per_m3 = self._kwh_per_m3(as_renovated(inputs))
+            capacity_kwh += _if_renovated(model, name, unit) * (after_kwh_per_m3 - kwh_per_m3)
+            most_kwh = most_kwh.clip(min=unit.largest * after_kwh_per_m3)
+        self._add_to_circuit(model, name, model.space_heat, capacity_kwh, most_kwh)
+
+    def _kwh_per_m3(self, inputs: xr.Dataset) -> xr.DataArray:
         spread_k = (inputs["design_supply_c"] - inputs["design_return_c"]).clip(min=1)
-        load_kw = inputs["thermostat_heat_kw"]
-        self._add_to_circuit(model, name, model.space_heat, load_kw, self.kwh_per_m3_k * spread_k)
+        return self.kwh_per_m3_k * spread_k
 
 
 class WaterTank(_Tank):
@@ -49,5 +60,22 @@ class WaterTank(_Tank):
     """Heat held when full."""
 
     def add_to(self, model: DistrictModel, name: str) -> None:
-        load_kw = model.inputs["hot_water_demand_kw"]
-        self._add_to_circuit(model, name, model.hot_water, load_kw, self.kwh_per_m3)
+        day_kwh = busiest_day_kwh(model, model.inputs["hot_water_demand_kw"])
+        unit = self.add_unit(model, name, day_kwh / self.kwh_per_m3)
+        self._add_to_circuit(
+            model,
+            name,
+            model.hot_water,
+            unit.size * self.kwh_per_m3,
+            unit.largest * self.kwh_per_m3,
+        )
+
+
+def _if_renovated(model: DistrictModel, name: str, unit: Unit) -> Expression:
+    """The size in a renovated building, and zero in any other."""
+    part = model.add_variable(f"{name}_renovated_m3", ("building",))
+    most = model.renovated * unit.largest
+    model.require(f"{name}_renovated_part", part - unit.size <= 0)
+    model.require(f"{name}_renovated_only", part - most <= 0)
+    model.require(f"{name}_renovated_whole", unit.size - part + most <= unit.largest)
+    return part

@@ -1,14 +1,16 @@
 """What all technologies share: a choice to install, a size, and what these cost."""
 
-from dataclasses import dataclass
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import linopy
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
-from bes.model.district_model import DistrictModel, Expression
+from bes.model.district_model import DistrictModel, Expression, Unit
+from bes.technologies.cost_curve import CostCurve, add_curve
+from districts.findings import InputError, Problem
 from districts.section import Section
 
 
@@ -19,6 +21,8 @@ class Sizing(Section):
     """Whether a new unit may, must not or must be bought."""
     size: float | None = Field(None, ge=0)
     """The one size in which a new unit comes."""
+    standard_sizes: tuple[Annotated[float, Field(gt=0)], ...] = ()
+    """The sizes in which a new unit comes, unless `size` is given."""
     min_size: float = Field(0.0, ge=0)
     """The smallest new unit."""
     max_size: float | None = Field(None, ge=0)
@@ -36,28 +40,19 @@ class Sizing(Section):
         return self
 
 
-@dataclass(frozen=True)
-class Unit:
-    """A technology's variables in each building."""
-
-    installed: linopy.Variable
-    """1 where a new unit is bought."""
-    size: Expression
-    """Existing and new together."""
-    existing: xr.DataArray
-    largest: xr.DataArray
-    """The bound on `size`."""
-
-
 class Technology(Sizing):
     """Something that a building can buy. Subclass it, declare parameters, and write `add_to`."""
 
     size_unit: ClassVar[str] = "kw"
+    owner: ClassVar[str] = "building"
+    """The dimension over which units are bought."""
 
     fixed_cost: float = Field(0.0, ge=0)
     """Purchase price of a unit, whatever its size."""
     variable_cost: float = Field(0.0, ge=0)
     """Purchase price for each unit of size."""
+    cost_curve: CostCurve = ()
+    """In place of `variable_cost`: [size, price] points, joined by straight lines from [0, 0]."""
     bare_module_factor: float = Field(1.0, gt=0)
     """First investment over purchase price."""
     life_years: float = Field(20.0, ge=1)
@@ -68,6 +63,12 @@ class Technology(Sizing):
     """Embodied CO2-equivalent of a unit, whatever its size."""
     variable_carbon_kg: float = Field(0.0, ge=0)
     """Embodied CO2-equivalent for each unit of size."""
+    fixed_impacts: dict[str, float] = Field(default_factory=dict)
+    """Embodied impacts of a unit, whatever its size, by category."""
+    variable_impacts: dict[str, float] = Field(default_factory=dict)
+    """Embodied impacts for each unit of size."""
+    district_size: float | None = Field(None, ge=0)
+    """What the sizes of all units, existing and new, must add up to."""
     buildings: dict[str, Sizing] = Field(default_factory=dict)
     """Other sizing keys for single buildings, by id."""
 
@@ -90,8 +91,17 @@ class Technology(Sizing):
         """Add the variables and constraints, and the terms in balances and accounts."""
         raise NotImplementedError(f"{type(self).__name__} must define add_to(model, name)")
 
+    def connect(self, model: DistrictModel, name: str) -> None:
+        """Add rules that need the meters, or the flows of all other units."""
+
     def add_unit(
-        self, model: DistrictModel, name: str, useful_size: xr.DataArray, *, physical: bool = False
+        self,
+        model: DistrictModel,
+        name: str,
+        useful_size: xr.DataArray,
+        *,
+        physical: bool = False,
+        priced_apart: tuple[Expression, Expression] | None = None,
     ) -> Unit:
         """Let each building buy this unit, and charge for it.
 
@@ -99,43 +109,97 @@ class Technology(Sizing):
             useful_size: The largest size that the building could use. It is the bound unless the
                 study gives one, and the result says where it binds.
             physical: The bound is a fact, such as a full roof, so reaching it is no surprise.
+            priced_apart: A part of the new size that has its own price, and that price.
         """
-        buildings = model.inputs["building"]
-        rules = [self.buildings.get(str(building), self) for building in buildings.values]
+        owners = model.inputs[self.owner]
+        rules = [self.buildings.get(str(owner), self) for owner in owners.values]
 
         def gather(key: str) -> xr.DataArray:
             values = [getattr(rule, key) for rule in rules]
-            return buildings.copy(data=np.array(values, dtype=str if key == "install" else float))
+            return owners.copy(data=np.array(values, dtype=str if key == "install" else float))
 
         install, existing = gather("install"), gather("existing_size")
+        listed = [() if rule.size is not None else rule.standard_sizes for rule in rules]
         smallest = gather("size").fillna(gather("min_size"))
         stated = gather("size").fillna(gather("max_size"))
+        stated = stated.fillna(owners.copy(data=[max(own, default=np.nan) for own in listed]))
+        if self.district_size is not None and not physical:
+            stated = stated.fillna(self.district_size)
         largest = stated.fillna(np.maximum(useful_size, smallest)).where(install != "never", 0.0)
         forced = (install == "always").astype(float)
 
         installed = model.add_variable(
             f"{name}_installed",
-            ("building",),
+            (self.owner,),
             lower=forced,
             upper=forced.where(largest == 0, 1.0),
             integer=True,
         )
-        new = model.add_variable(f"{name}_new", ("building",), upper=largest)
+        new = model.add_variable(f"{name}_new", (self.owner,), upper=largest)
         model.require(f"{name}_largest", new - largest * installed <= 0)
         if smallest.any():
             model.require(f"{name}_smallest", new - smallest * installed >= 0, where=smallest > 0)
-
-        price = self.fixed_cost * installed + self.variable_cost * new
-        share = model.economics.yearly_share(self.life_years, self.bare_module_factor)
-        embodied_kg = self.fixed_carbon_kg * installed + self.variable_carbon_kg * new
-        model.charge("capex", name, share * price)
-        model.charge("gwp", name, embodied_kg / self.life_years)
-        if self.maintenance_share:
-            model.charge("opex", name, self.maintenance_share * price)
+        if any(listed):
+            _add_standard_sizes(model, name, listed, installed, new)
+        # A stretch of the year with an open boundary operates a design that is settled.
+        if self.district_size is not None and model.boundary != "open":
+            wanted = self.district_size - float(existing.sum())
+            model.require(f"units.{name}.district_size", new.sum() == wanted)
+        self._charge(model, name, installed, new, largest, priced_apart)
 
         size = new + existing
         derived = stated.isnull() & (largest > 0) & (not physical)
         model.report(f"{name}_installed", installed)
         model.report(f"{name}_size_{self.size_unit}", size, size_of=name)
         model.report(f"{name}_derived_max", (largest + existing).where(derived))
-        return Unit(installed, size, existing, largest + existing)
+        model.units[name] = Unit(installed, size, existing, largest + existing)
+        return model.units[name]
+
+    def _charge(
+        self,
+        model: DistrictModel,
+        name: str,
+        installed: linopy.Variable,
+        new: linopy.Variable,
+        largest: xr.DataArray,
+        priced_apart: tuple[Expression, Expression] | None,
+    ) -> None:
+        price, rest = self.fixed_cost * installed, 1 * new
+        if priced_apart is not None:
+            rest, price = rest - priced_apart[0], price + priced_apart[1]
+            model.require(f"{name}_apart", rest >= 0)
+        if self.cost_curve:
+            price += add_curve(model, name, self.cost_curve, rest, largest)
+        else:
+            price += self.variable_cost * rest
+        share = model.economics.yearly_share(self.life_years, self.bare_module_factor)
+        model.charge("capex", name, share * price)
+        if self.maintenance_share:
+            model.charge("opex", name, self.maintenance_share * price)
+
+        fixed = self.fixed_impacts | {"gwp": self.fixed_carbon_kg}
+        variable = self.variable_impacts | {"gwp": self.variable_carbon_kg}
+        for account in fixed | variable:
+            if account not in model.accounts:
+                message = f"there is no category {account}. Add [impacts.categories.{account}]."
+                raise InputError(Problem(f"units.{name}", message))
+            embodied = fixed.get(account, 0.0) * installed + variable.get(account, 0.0) * new
+            model.charge(account, name, embodied / self.life_years)
+
+
+def _add_standard_sizes(
+    model: DistrictModel,
+    name: str,
+    listed: list[tuple[float, ...]],
+    installed: linopy.Variable,
+    new: linopy.Variable,
+) -> None:
+    """A unit that is bought has exactly one of its owner's listed sizes."""
+    owner = installed.indexes[installed.dims[0]]
+    choices = pd.RangeIndex(max(map(len, listed)), name=f"{name}_standard")
+    padded = [[*own, *[0.0] * (len(choices) - len(own))] for own in listed]
+    sizes = xr.DataArray(padded, coords=[owner, choices])
+    chosen = model.add_choice(f"{name}_standard_chosen", (owner, choices), sizes > 0)
+    has_list = (sizes > 0).any(choices.name)
+    model.require(f"{name}_one_standard", chosen.sum(choices.name) - installed == 0, has_list)
+    model.require(f"{name}_standard_size", (chosen * sizes).sum(choices.name) - new == 0, has_list)
