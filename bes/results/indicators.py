@@ -1,13 +1,18 @@
 """The figures of a design, for the district and for each building."""
 
-import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-_TIME = ("period", "step")
+from bes.model.impacts import GRID_SERIES, Impacts
+from bes.results.grid_store import grid_store_figures
+from bes.results.pv_benefits import pv_benefits
+from bes.results.series import TIME, by_item, pv_kw, ratio, settings_of
+from bes.results.series import flows as flows
+from bes.results.series import pv_available_kw as pv_available_kw
+from bes.results.series import yearly_kwh as yearly_kwh
+
 _AT_BOUND = 1 - 1e-6
 _SUMMARY_KEYS = {
     "capex": "capex",
@@ -25,18 +30,8 @@ def summary_key(account: str) -> str:
     return _SUMMARY_KEYS.get(account, f"impact_{account}")
 
 
-def yearly_kwh(design: xr.Dataset, kw: xr.DataArray) -> xr.DataArray:
-    return (kw * design["weight"]).sum(_TIME) * float(design["step_h"])
-
-
-def flows(design: xr.Dataset, role: str, carrier: str) -> dict[str, xr.DataArray]:
-    """The flows that have a role, `supplies` or `draws`, in a carrier's balance."""
-    return {str(name): kw for name, kw in design.items() if kw.attrs.get(role) == carrier}
-
-
 def account_totals(design: xr.Dataset) -> dict[str, float]:
-    by_item = design["building_accounts"].sum("building") + design["shared_accounts"]
-    totals = by_item.sum("item").to_series().to_dict()
+    totals = by_item(design).sum("item").to_series().to_dict()
     return totals | {"totex": totals["capex"] + totals["opex"]}
 
 
@@ -50,7 +45,7 @@ def summarise(design: xr.Dataset) -> dict[str, Any]:
         return float(design[name].sum()) if name in design else 0.0
 
     totals = account_totals(design)
-    pv = kwh(design["pv_kw"]) if "pv_kw" in design else 0.0
+    pv = kwh(pv_kw(design))
     imported, exported = kwh(design["import_kw"]), kwh(design["export_kw"])
     used = max(pv - exported, 0.0)
     return {
@@ -61,7 +56,7 @@ def summarise(design: xr.Dataset) -> dict[str, Any]:
         "totex": totals["totex"],
         "gwp_kg": totals["gwp"],
         "pv_kwp": size("pv_size_kwp"),
-        "battery_kwh": size("battery_size_kwh"),
+        "battery_kwh": size("battery_size_kwh") + size("district_battery_size_kwh"),
         "pv_kwh": pv,
         "curtailed_kwh": max(kwh(pv_available_kw(design)) - pv, 0.0),
         "import_kwh": imported,
@@ -69,23 +64,21 @@ def summarise(design: xr.Dataset) -> dict[str, Any]:
         "gas_kwh": kwh(*flows(design, "draws", "gas").values()),
         "space_heat_kwh": kwh(design["space_heat_kw"]),
         "hot_water_kwh": kwh(design["hot_water_demand_kw"]),
+        "cooling_kwh": kwh(*flows(design, "draws", "cooling").values()),
         "electricity_demand_kwh": kwh(design["electricity_demand_kw"]),
         "peak_import_kw": float(design["import_kw"].max()),
         "peak_export_kw": float(design["export_kw"].max()),
-        "self_consumption": _ratio(used, pv),
-        "self_sufficiency": _ratio(used, used + imported),
-        "pv_penetration": _ratio(pv, pv - exported + imported),
+        "self_consumption": ratio(used, pv),
+        "self_sufficiency": ratio(used, used + imported),
+        "pv_penetration": ratio(pv, pv - exported + imported),
+        **grid_store_figures(design, used),
+        **pv_benefits(design),
+        **{summary_key(name): totals[name] for name in _impact_accounts(design)},
     }
 
 
-def pv_available_kw(design: xr.Dataset) -> xr.DataArray:
-    """What each building's PV could give, before any is curtailed."""
-    available = xr.zeros_like(design["electricity_demand_kw"], dtype=float)
-    if "pv_option_kwp" in design:
-        owner = design.indexes["building"].get_indexer(design["option_building"].values)
-        by_option = design["pv_option_kwp"] * design["option_yield_kw_kwp"]
-        np.add.at(available.values, owner, by_option.values)
-    return available
+def _impact_accounts(design: xr.Dataset) -> list[str]:
+    return [name for name in design["account"].values if name not in _SUMMARY_KEYS]
 
 
 def building_figures(design: xr.Dataset) -> pd.DataFrame:
@@ -100,6 +93,10 @@ def building_figures(design: xr.Dataset) -> pd.DataFrame:
     own = design["building_accounts"].sum("item")
     capex = own.sel(account="capex")
     opex = own.sel(account="opex") + _share_of_bill(design)
+
+    def impact(name: str) -> xr.DataArray:
+        return own.sel(account=name) + _share_of_impact(design, name)
+
     sizes = {
         str(name).replace("_size_", "_"): size
         for name, size in design.items()
@@ -109,16 +106,18 @@ def building_figures(design: xr.Dataset) -> pd.DataFrame:
         "capex": capex,
         "opex": opex,
         "totex": capex + opex,
-        "gwp_kg": own.sel(account="gwp"),
+        **{summary_key(name): impact(name) for name in ("gwp", *_impact_accounts(design))},
         "electricity_demand_kwh": kwh(design["electricity_demand_kw"]),
         "space_heat_kwh": kwh(design["space_heat_kw"]),
         "hot_water_kwh": kwh(design["hot_water_demand_kw"]),
+        "cooling_kwh": kwh(*flows(design, "draws", "cooling").values()),
         "gas_kwh": kwh(*flows(design, "draws", "gas").values()),
-        "pv_kwh": kwh(design["pv_kw"]) if "pv_kw" in design else kwh(),
+        "pv_kwh": kwh(pv_kw(design)),
+        "curtailed_kwh": kwh((pv_available_kw(design) - pv_kw(design)).clip(min=0)),
         "import_kwh": kwh(net_kw.clip(min=0)),
         "export_kwh": kwh((-net_kw).clip(min=0)),
-        "peak_import_kw": net_kw.max(_TIME).clip(min=0),
-        "peak_export_kw": (-net_kw).max(_TIME).clip(min=0),
+        "peak_import_kw": net_kw.max(TIME).clip(min=0),
+        "peak_export_kw": (-net_kw).max(TIME).clip(min=0),
     }
     table = pd.DataFrame({k: v.values for k, v in columns.items()}, design.indexes["building"])
     return table.assign(**{key: 0.0 for key in ("pv_kwp", "battery_kwh") if key not in table})
@@ -129,9 +128,11 @@ def transformer_figures(design: xr.Dataset) -> pd.DataFrame:
         "buildings": (design["building_transformer"] == design["transformer"]).sum("building"),
         "import_kwh": yearly_kwh(design, design["import_kw"]),
         "export_kwh": yearly_kwh(design, design["export_kw"]),
-        "peak_import_kw": design["import_kw"].max(_TIME),
-        "peak_export_kw": design["export_kw"].max(_TIME),
+        "peak_import_kw": design["import_kw"].max(TIME),
+        "peak_export_kw": design["export_kw"].max(TIME),
     }
+    if "district_battery_size_kwh" in design:
+        columns["district_battery_kwh"] = design["district_battery_size_kwh"]
     return pd.DataFrame({k: v.values for k, v in columns.items()}, design.indexes["transformer"])
 
 
@@ -141,12 +142,12 @@ def sizes_at_derived_max(design: xr.Dataset) -> dict[str, list[str]]:
     for size in design.values():
         bound = f"{size.attrs.get('size_of')}_derived_max"
         if bound in design and (binds := size >= _AT_BOUND * design[bound]).any():
-            found[size.attrs["size_of"]] = design["building"].values[binds.values].tolist()
+            found[size.attrs["size_of"]] = design[size.dims[0]].values[binds.values].tolist()
     return found
 
 
 def _share_of_bill(design: xr.Dataset) -> xr.DataArray | float:
-    """Share a transformer's energy bill out: each net import at the price that it trades at then."""
+    """Share a transformer's energy bill out: each net import at the price that holds then."""
     if "bought_kw" in design:
         return 0.0
     exports = design["export_kw"].sel(transformer=design["building_transformer"]) > 0
@@ -155,5 +156,17 @@ def _share_of_bill(design: xr.Dataset) -> xr.DataArray | float:
     )
 
 
-def _ratio(part: float, whole: float) -> float | None:
-    return part / whole if whole > 1e-6 and math.isfinite(whole) else None
+def _share_of_impact(design: xr.Dataset, account: str) -> xr.DataArray | float:
+    """Without an export credit, share a transformer's impact out by net import while it imports."""
+    settings = settings_of(design)
+    if "bought_kw" in design or settings["grid"]["export_credit"]:
+        return 0.0
+    points = {account: 1.0}
+    if account == "score":
+        points = Impacts.model_validate(settings["impacts"], context={"check_files": False}).points
+    per_kwh = sum(
+        design["carbon_kg_kwh" if name == "gwp" else GRID_SERIES.format(name)] * factor
+        for name, factor in points.items()
+    )
+    imports = design["import_kw"].sel(transformer=design["building_transformer"]) > 0
+    return yearly_kwh(design, design["net_import_kw"] * imports * per_kwh)
