@@ -3,6 +3,7 @@
 import typer
 
 from bes.cli.batch import batch
+from bes.cli.break_even import break_even
 from bes.cli.check import check
 from bes.cli.evaluate import evaluate
 from bes.cli.example import example
@@ -28,6 +29,7 @@ app.command()(sweep)
 app.command()(batch)
 app.command()(evaluate)
 app.command()(report)
+app.command()(break_even)
 
 
 @app.callback()
