@@ -1,5 +1,6 @@
 """A district as it stands today."""
 
+import html
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -10,7 +11,7 @@ from districts.findings import Note
 from districts.weather import Weather
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class District:
     """Buildings, what stands around them, and their weather.
 
@@ -37,3 +38,28 @@ class District:
     weather: Weather
     source_crs: CRS
     notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<District: {self._in_short()}>"
+
+    def _repr_html_(self) -> str:
+        by_use = self.buildings.groupby("use", dropna=False).agg(
+            buildings=("floors", "size"),
+            footprint_m2=("footprint_m2", "sum"),
+            floor_area_m2=("floor_area_m2", "sum"),
+        )
+        hours = self.weather.hours
+        text = (
+            f"{self._in_short()}: {hours['temperature_c'].mean():.1f} °C on average, and "
+            f"{hours['ghi_w_m2'].sum() / 1000:,.0f} kWh/m² of sunlight a year. "
+            f"Neighbours that cast shade: {len(self.context):,}. Notes: {len(self.notes)}."
+        )
+        table = by_use.reset_index().to_html(index=False, float_format="{:,.0f}".format, border=0)
+        return f"<div><p><b>District:</b> {html.escape(text)}</p>{table}</div>"
+
+    def _in_short(self) -> str:
+        count, floor_m2 = len(self.buildings), self.buildings["floor_area_m2"].sum()
+        return (
+            f"{count:,} building{'s' * (count != 1)}, {floor_m2:,.0f} m² heated, "
+            f"weather of {self.weather.name}"
+        )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, Literal
 
 from bes.charts.accounts import accounts_chart
-from bes.charts.comparison import cases_chart, front_chart, sensitivity_chart
+from bes.charts.comparison import cases_chart, sensitivity_chart, sweep_chart
 from bes.charts.energy_flow import energy_flow_chart
 from bes.charts.operation import operation_charts
 from bes.charts.plan import map_chart, mapped_figures
@@ -101,10 +101,7 @@ def plot_typical_days(result: "Result") -> "Figure":
 
 def plot_front(front: "Front") -> "Figure":
     """A sweep's points, and the reference case."""
-    table = front.table.reset_index()
-    reference = front.result(table["point"].iloc[0]).summary["reference"] if len(table) else None
-    keys = front.x_key, front.y_key
-    return _figure(front_chart({"Front": table}, keys, front.currency, reference))
+    return _figure(sweep_chart(front))
 
 
 def plot_cases(batch: "Batch", figure: str = "totex") -> "Figure":
@@ -135,5 +132,5 @@ def _building(result: "Result", building: str | None) -> str | None:
 def _figure(chart: Chart) -> "Figure":
     from plotly.graph_objects import Figure
 
-    # The report sets no template either.
-    return Figure(chart["data"], chart["layout"] | {"template": "none"})
+    # The report sets no template either. An older plotly lacks a few keys that only add polish.
+    return Figure(chart["data"], chart["layout"] | {"template": "none"}, skip_invalid=True)

@@ -6,7 +6,7 @@ import xarray as xr
 
 from bes.charts.balances import SMALLEST
 from bes.charts.style import ACCENT, REFERENCE, Chart, axis, blank, chart, plain, rounded
-from bes.charts.wording import item_name, name_of, quantity
+from bes.charts.wording import item_name, quantity
 
 _PART_COLOURS = {"capex": ACCENT, "opex": "#7fbde3"}
 
@@ -53,7 +53,7 @@ def accounts_chart(
     for part in parts:
         # Stacked here, as plotly would stack the reference on top.
         start = rounded(np.where(own[part] >= 0, above, below), 6)
-        name = name_of(part) if len(parts) > 1 else "This design"
+        name = part.upper() if len(parts) > 1 else "This design"
         traces.append(bars(name, own[part], _PART_COLOURS.get(part, ACCENT), base=start, **place))
         above, below = above + own[part].clip(lower=0), below + own[part].clip(upper=0)
     if len(base):

@@ -3,17 +3,31 @@
 Each mark's `customdata` is the label of its row, by which the report knows what was picked.
 """
 
+import json
 from collections.abc import Mapping
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bes.charts.style import ACCENT, REFERENCE, SERIES, Chart, axis, blank, chart, plain, rounded
 from bes.charts.wording import quantity
 
+if TYPE_CHECKING:
+    from bes.sweeps.front import Front
+
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
 _LONGEST_LABEL = 44
+
+
+def sweep_chart(front: "Front") -> Chart:
+    table = front.table.reset_index()
+    try:
+        saved = front.folder / table["folder"][0] / "summary.json"
+        reference = json.loads(saved.read_bytes())["reference"]
+    except (OSError, KeyError, ValueError):
+        reference = None
+    return front_chart({"Front": table}, (front.x_key, front.y_key), front.currency, reference)
 
 
 def front_chart(

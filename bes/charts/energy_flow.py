@@ -4,12 +4,13 @@ from collections import defaultdict
 
 import xarray as xr
 
-from bes.charts.balances import balances, hours, stores
+from bes.charts.balances import SMALLEST, balances, hours, stores
 from bes.charts.style import REFERENCE, Chart, blank, chart, colour_of, faded, plain, rounded
 from bes.charts.wording import format_number, name_of
 
 # A node is (kind, key), as a carrier and a demand can share a name.
 Node = tuple[str, str]
+Places = dict[Node, float]
 
 _LOSSES, _SURROUNDINGS = ("end", "losses"), ("end", "surroundings")
 _ELECTRICITY = ("carrier", "electricity")
@@ -24,7 +25,8 @@ _COLOURS = {
     _SURROUNDINGS: "#44aa99",
     _LOSSES: REFERENCE,
 }
-_THINNEST_SHARE = 1e-4
+# Of the widest band. A thinner loss counts in the total, but its line would cross the whole chart.
+_THINNEST_LOSS = 0.005
 _HEIGHT_PX, _GAP_PX = 420, 16
 
 
@@ -44,8 +46,7 @@ def yearly_links(design: xr.Dataset, building: str | None = None) -> dict[tuple[
     for node in [node for node in taken if node[0] == "unit" and node in given]:
         gained = given[node] - taken[node]
         links[(_SURROUNDINGS, node) if gained > 0 else (node, _LOSSES)] += abs(gained)
-    thinnest = _THINNEST_SHARE * max(links.values(), default=0.0)
-    return {pair: kwh for pair, kwh in links.items() if kwh > thinnest}
+    return {pair: kwh for pair, kwh in links.items() if kwh > SMALLEST}
 
 
 def _through(links: dict[tuple[Node, Node], float]) -> tuple[dict[Node, float], dict[Node, float]]:
@@ -62,7 +63,11 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
     if not links:
         return blank("No energy flows.")
     taken, given = _through(links)
-    nodes = list(dict.fromkeys(node for pair in links for node in pair))
+    thinnest = _THINNEST_LOSS * max(links.values())
+    links = {pair: kwh for pair, kwh in links.items() if pair[1] != _LOSSES or kwh > thinnest}
+    x, y = _places(links)
+    nodes = list(x)
+    links = dict(sorted(links.items(), key=lambda link: _height_of(*link[0], x, y)))
     colours = {node: _COLOURS.get(node) or colour_of(node[1]) for node in nodes}
 
     def label(node: Node) -> str:
@@ -80,13 +85,15 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
         "node": {
             "label": [label(node) for node in nodes],
             "color": list(colours.values()),
-            **_places(links, nodes),
+            "x": list(x.values()),
+            "y": [round(y[node], 4) for node in nodes],
             "line": {"width": 0},
             "pad": _GAP_PX,
             "thickness": 12,
             "hoverinfo": "none",
         },
         "link": {
+            "sort": "input",
             "source": [nodes.index(source) for source, _ in links],
             "target": [nodes.index(target) for _, target in links],
             "value": rounded([kwh / 1000 for kwh in links.values()], 7),
@@ -97,9 +104,16 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
     return chart([trace], _HEIGHT_PX + 36, margin={"l": 2, "r": 2, "t": 12, "b": 24})
 
 
-def _places(links: dict[tuple[Node, Node], float], nodes: list[Node]) -> dict[str, list[float]]:
+def _height_of(source: Node, target: Node, x: Places, y: Places) -> tuple[bool, float, float]:
+    """Bands leave and arrive in this order: the long ones along the top, the losses last."""
+    passes = source == _ELECTRICITY and x[target] > 0.9
+    return target == _LOSSES, y[target] - passes, y[source]
+
+
+def _places(links: dict[tuple[Node, Node], float]) -> tuple[Places, Places]:
     """Five columns, with electricity along the top. Left to itself, plotly crosses the bands."""
     taken, given = _through(links)
+    nodes = list(dict.fromkeys(node for pair in links for node in pair))
     kwh = {node: max(taken.get(node, 0.0), given.get(node, 0.0)) for node in nodes}
 
     def column(node: Node) -> int:
@@ -128,4 +142,4 @@ def _places(links: dict[tuple[Node, Node], float], nodes: list[Node]) -> dict[st
             # Plotly takes a position of exactly 0 for none.
             x[node], y[node] = 0.006 + 0.247 * place, top + scale * kwh[node] / 2 + 1e-4
             top += scale * kwh[node] + gap
-    return {"x": [x[node] for node in nodes], "y": [round(y[node], 4) for node in nodes]}
+    return x, y

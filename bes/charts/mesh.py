@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 Floats, Indices = NDArray[np.float64], NDArray[np.intp]
 
-_NEIGHBOURS_WITHIN_M = 30.0
+_NEIGHBOURS_WITHIN_M = 20.0
 # How far a roof's outline may be from the wall under it.
 _EAVES_M = 0.3
 

@@ -15,6 +15,7 @@ _SUN = ("#1b0c41", "#57106e", "#a52c60", "#e35933", "#fb9b06", "#f6e04b")
 _PV = ("#a6d3f0", "#3d8fc9", "#0b4f8a", "#08203f")
 # Mostly ambient light, so that a colour means the same on every side.
 _LIGHT = {"ambient": 0.85, "diffuse": 0.3, "specular": 0, "fresnel": 0, "roughness": 1}
+_LIGHT |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
 
 def surface_colours(surfaces: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -50,7 +51,8 @@ def bare_surfaces(scene: "Scene") -> tuple[Chart, list[int], list[str]]:
         light = _LIGHT | {"ambient": 0.78}
         traces.append(_mesh(around) | {"color": "#f4f2ee", "hoverinfo": "skip", "lighting": light})
     extent = np.ptp(np.concatenate([corners, around]).reshape(-1, 3), axis=0).clip(min=1.0)
-    ratio = 2 * extent / max(np.hypot(*extent[:2]), 3 * extent[2])
+    own = np.ptp(corners.reshape(-1, 3), axis=0)
+    ratio = 2 * extent / max(np.hypot(*(own + extent)[:2] / 2), 3 * extent[2])
     # From the side of the sun: the one that the brightest facades face.
     sunny = scene.exposure[scene.exposure["kind"] == "facade"]
     northward = (np.cos(np.radians(sunny["azimuth"])) * sunny["irradiation_kwh_m2"]).sum()

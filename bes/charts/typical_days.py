@@ -39,7 +39,7 @@ def typical_days_chart(design: xr.Dataset) -> Chart:
     rows = {"tickvals": list(range(len(names)))[::every], "ticktext": names[::every]}
     return chart(
         [members, chosen],
-        90 + 19 * min(len(names), _MOST_LABELS),
+        110 + 19 * min(len(names), _MOST_LABELS),
         xaxis=axis(type="date", tickformat="%b", dtick="M1", ticklabelmode="period")
         | {"range": [str(year[0] - pd.Timedelta(days=3)), str(year[-1] + pd.Timedelta(days=3))]},
         yaxis=axis(range=[len(names) - 0.4, -0.6], zeroline=False, **rows),

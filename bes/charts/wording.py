@@ -14,6 +14,7 @@ _NAMES = {
     "comfort": "Discomfort",
     "curtailed": "PV curtailed",
     "electricity_demand": "Lights and appliances",
+    "energy_gwp": "Carbon of energy",
     "feed_in": "Electricity sold",
     "gap": "Proved gap",
     "ghi": "Sunlight",
@@ -22,6 +23,7 @@ _NAMES = {
     "hot_water_demand": "Hot water",
     "opex": "Running cost (OPEX)",
     "outdoor": "Outdoor temperature",
+    "rounds": "Times designed again",
     "self_consumption": "Self-consumption",
     "self_sufficiency": "Self-sufficiency",
     "space_heat": "Space heating",
@@ -51,9 +53,9 @@ _UNITS = {
     "c": "°C",
 }
 _SHARES = ("self_consumption", "self_sufficiency", "pv_penetration", "gap")
-_YEARLY_MONEY = ("capex", "opex", "totex", "totex_saved", "annual_revenue")
+_YEARLY_MONEY = ("capex", "opex", "totex", "totex_saved", "annual_revenue", "energy_cost")
 _MONEY = ("npv", "investment")
-_COUNTS = ("buildings", "floors", "point")
+_COUNTS = ("buildings", "floors", "point", "rounds")
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,10 @@ def name_of(key: str) -> str:
     return _NAMES.get(key, words[:1].upper() + words[1:])
 
 
+def in_sentence(name: str) -> str:
+    return name if name[:2].isupper() else name[:1].lower() + name[1:]
+
+
 def item_name(item: str) -> str:
     return "Grid electricity" if item == "electricity" else name_of(item)
 
@@ -101,7 +107,7 @@ def quantity(key: str, currency: str, *, district: bool = True) -> Quantity:
     ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
     stem = key.removesuffix(f"_{ending}")
     name = _KEY_NAMES.get(key) or name_of(stem.removesuffix("_size"))
-    if ending == "kg" and stem.startswith("gwp"):
+    if ending == "kg" and "gwp" in stem:
         return Quantity(name, "t CO₂-eq/year", 1e-3)
     if ending == "kwh" and district and not stem.endswith(("battery", "_size", "store")):
         return Quantity(name, "MWh/year", 1e-3)

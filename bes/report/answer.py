@@ -6,8 +6,9 @@ from typing import Any
 
 from bes.charts.balances import SMALLEST, sizes
 from bes.charts.transformer import limits_kw
-from bes.charts.wording import Quantity, format_number, name_of, quantity
+from bes.charts.wording import Quantity, format_number, in_sentence, name_of, quantity
 from bes.report.markup import Table
+from bes.results.indicators import summary_key
 from bes.results.result import Result
 
 Summary = Mapping[str, Any]
@@ -33,7 +34,7 @@ def answer(result: Result) -> dict[str, Any]:
     return {
         "lead": _lead(summary),
         "cards": cards(result),
-        "proof": proof(summary),
+        "proof": proof(result),
         "year": _year_verdict(result),
         "warnings": [note for note in result.notes if note.kind == "warning"],
     }
@@ -78,7 +79,8 @@ def cards(result: Result) -> list[Card]:
     base_peak = max(base["peak_import_kw"], base["peak_export_kw"])
     peaks = []
     for each in ("import", "export"):
-        limits = "/".join(format_number(kw) for kw in limits_kw(result, each)[:3])
+        limits = "/".join(format_number(kw) for kw in limits_kw(result, each))
+        limits = limits if limits.count("/") < 3 else "differs"
         limit = f" (limit {limits})" if limits else ""
         peaks.append(f"{each} {power.number(own[f'peak_{each}_kw'])}{limit}")
     if (count := result.data.sizes["transformer"]) > 1:
@@ -117,16 +119,25 @@ def _card(key: str, shown: Quantity, own: float | None, base: float | None, rema
     )
 
 
-def proof(summary: Summary) -> dict[str, Any]:
+def proof(result: Result) -> dict[str, Any]:
     """How near the optimum the design is proved to be."""
+    summary = result.summary
     if summary["status"] == "evaluated":
         return {"good": None, "head": "Given", "text": "The equipment was given, not optimised."}
-    goal = name_of(summary["objective"])
-    goal = goal if goal[:2].isupper() else goal[:1].lower() + goal[1:]
+    goal, rules = in_sentence(name_of(summary["objective"])), result.study.goal
+    limits = []
+    for account, most in rules.limits.items():
+        shown = quantity(summary_key(account), summary["currency"])
+        limits.append(f"{in_sentence(shown.name)} at most {shown.text(most)}")
+    limits += [
+        f"a limit on each building's {in_sentence(name_of(account))}"
+        for account in rules.building_limits_per_m2
+    ]
+    within = f", with {' and '.join(limits)}" if limits else ""
     text = f"No bound on the least {goal} was proved."
     if summary["gap"] is not None:
         gap = quantity("gap", "").text(summary["gap"])
-        text = f"Proved to be within {gap} of the least {goal} that the model allows."
+        text = f"Proved to be within {gap} of the least {goal} that the model allows{within}."
     head = {"optimal": "Optimal", "time_limit": "Time ran out"}.get(summary["status"], "Not proved")
     return {"good": summary["status"] == "optimal", "head": head, "text": text}
 
@@ -152,6 +163,8 @@ def _year_verdict(result: Result) -> dict[str, Any]:
     if year["unmet_heat_hours"]:
         hours, kwh = counted(year["unmet_heat_hours"], "hour"), year["unmet_heat_kwh"]
         text += f" Heat falls short for {hours}, by {format_number(kwh)} kWh in all."
+    for limit, excess in year["broken_limits"].items():
+        text += f" {limit} is passed by {format_number(excess)}."
     head = "Holds over the full year" if year["holds"] else "Fails over the full year"
     return {"good": bool(year["holds"]), "head": head, "text": text}
 

@@ -22,9 +22,9 @@ _MOST_BREACHES = 10
 def summary_columns(result: Result) -> pd.DataFrame:
     """The summary with a column for the design, the reference and any full year."""
     summary = result.summary
-    own = {key: value for key, value in summary.items() if not isinstance(value, dict)}
-    columns = {"design": own} | {case: summary[case] for case in _CASES if case in summary}
-    keys = list(dict.fromkeys(key for column in columns.values() for key in column))
+    columns = {"design": summary} | {case: summary[case] for case in _CASES if case in summary}
+    plain = (k for c in columns.values() for k, value in c.items() if not isinstance(value, dict))
+    keys = list(dict.fromkeys(plain))
     return pd.DataFrame(
         {case: [column.get(key) for key in keys] for case, column in columns.items()},
         pd.Index(keys, name="figure"),
@@ -80,7 +80,7 @@ def seasons(result: Result) -> Table | None:
         return None
     wide = table.unstack("season")
     names, rows = list(table.index.unique("season")), []
-    for key in table.index.unique("figure"):
+    for key in table.drop("year", level="season").index.unique("figure"):
         shown, row = quantity(key, result.summary["currency"]), wide.loc[key]
         pairs = [
             f"{shown.number(row['full_year', s])} ({shown.number(row['typical_days', s])})"

@@ -11,7 +11,7 @@ def result_html(result: Result) -> str:
     return render(
         "notebook",
         extent=extent(result),
-        proof=proof(result.summary),
+        proof=proof(result),
         tables=[Table(["", "", "This design", "Reference", "Change"], rows), equipment(result)],
         warnings=[note for note in result.notes if note.kind == "warning"],
     )

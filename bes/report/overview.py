@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from bes.charts.comparison import cases_chart, front_chart, sensitivity_chart, single_designs
+from bes.charts.comparison import (
+    cases_chart,
+    front_chart,
+    sensitivity_chart,
+    single_designs,
+    sweep_chart,
+)
 from bes.charts.style import Chart
-from bes.charts.wording import NOTHING, name_of, quantity
+from bes.charts.wording import NOTHING, in_sentence, name_of, quantity
 from bes.report.answer import counted
 from bes.report.markup import Table
 from bes.results.indicators import summary_key
 from bes.sweeps.cases import Batch
 from bes.sweeps.front import Front
-from districts.findings import InputError
 
 _COMPARED = ("totex", "gwp_kg", "self_sufficiency", "peak_import_kw", "peak_export_kw", "pv_kwp")
 _LISTED = ("capex", "opex", *_COMPARED, "battery_kwh", "gap")
@@ -47,16 +51,15 @@ def front_overview(front: Front) -> Overview:
         cheapest = table.loc[table["totex"].idxmin()]
         money = quantity("totex", front.currency).text(cheapest["totex"])
         first, last = table.iloc[0], table.iloc[-1]
-        lead = f"One design is best in both {_within(across.name)} and {_within(up.name)}."
+        lead = f"One design is best in both {in_sentence(across.name)} and {in_sentence(up.name)}."
         if len(table) > 1:
             lead = (
-                f"From point 1 to point {len(table)}, {_within(across.name)} rises from "
+                f"From point 1 to point {len(table)}, {in_sentence(across.name)} rises from "
                 f"{across.number(first[keys[0]])} to {across.text(last[keys[0]])}, and "
-                f"{_within(up.name)} falls from {up.number(first[keys[1]])} to "
+                f"{in_sentence(up.name)} falls from {up.number(first[keys[1]])} to "
                 f"{up.text(last[keys[1]])}. Point {cheapest['point']} costs least in all: {money}."
             )
-        chart = front_chart({"Front": table}, keys, front.currency, _reference(front))
-        charts = {f"{up.name} against {_within(across.name)}": {"": chart}}
+        charts = {f"{up.name} against {in_sentence(across.name)}": {"": sweep_chart(front)}}
     tried = front.points.assign(case=_tasks(front.points))
     return Overview(
         "sweep",
@@ -89,7 +92,7 @@ def batch_overview(batch: Batch) -> Overview:
         for (x, y), points in solved.groupby(["x", "y"], sort=False):
             keys = summary_key(str(x)), summary_key(str(y))
             fronts = {str(case): rows for case, rows in points.groupby("case", sort=False)}
-            heading = f"{name_of(str(y))} against {_within(name_of(str(x)))}"
+            heading = f"{name_of(str(y))} against {in_sentence(name_of(str(x)))}"
             charts[heading] = {"": front_chart(fronts, keys, currency)}
             swept += keys
     labels = ["case", *(["point"] if swept else []), *batch.parameters]
@@ -97,18 +100,6 @@ def batch_overview(batch: Batch) -> Overview:
     return Overview(
         "batch", lead, batch.complete, batch.folder, solved, charts, table, _failures(batch.table)
     )
-
-
-def _reference(front: Front) -> dict[str, Any] | None:
-    try:
-        return front.result(1).summary["reference"]
-    except InputError:
-        return None
-
-
-def _within(name: str) -> str:
-    """A name as it stands within a sentence."""
-    return name if name[:2].isupper() else name[:1].lower() + name[1:]
 
 
 def _listing(table: pd.DataFrame, labels: list[str], keys: list[str], currency: str) -> Table:

@@ -59,10 +59,18 @@ function plot(box, chart, config = {}) {
   Plotly.react(box, data, layout, { ...CONFIG, ...buttons, ...config });
 }
 
+// In a narrow chart the legend takes more lines, which must not come out of the plot.
+function heightOf(box, { data, layout }) {
+  const entries = data.filter(({ name, showlegend }) => name && showlegend !== false).length;
+  return layout.height + (box.clientWidth < 420 && entries > 2 ? 16 * entries : 0);
+}
+
 function draw(box, chart, onClick) {
-  box.style.height = `${chart.layout.height}px`;
+  const fit = () => (box.style.height = `${heightOf(box, chart)}px`);
+  fit();
   schedule(box, () => {
-    plot(box, chart);
+    fit();
+    plot(box, { data: chart.data, layout: { ...chart.layout, height: heightOf(box, chart) } });
     box.removeAllListeners("plotly_click");
     if (onClick) box.on("plotly_click", ({ points }) => onClick(points[0]));
   });

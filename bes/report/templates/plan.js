@@ -85,6 +85,12 @@ function createPlan() {
     );
   }
 
+  // Only a building that the reader asked for is printed.
+  function ask(place) {
+    svg.closest(".plan").classList.add("asked");
+    pick(place);
+  }
+
   const picked = () => Math.max(byId("building").selectedIndex, 0);
 
   function show(newPlan, newBuildings) {
@@ -106,7 +112,7 @@ function createPlan() {
 
   byId("colouring").onchange = colour;
   byId("building").onchange = () => {
-    pick(picked());
+    ask(picked());
     if (view.zoom < 1) centre(picked());
     frame();
   };
@@ -125,7 +131,7 @@ function createPlan() {
     frame();
   };
   svg.onclick = (event) => {
-    if (!drag?.moved && paths.includes(event.target)) pick(paths.indexOf(event.target));
+    if (!drag?.moved && paths.includes(event.target)) ask(paths.indexOf(event.target));
   };
   svg.ondblclick = (event) => {
     const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
