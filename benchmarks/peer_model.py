@@ -177,7 +177,7 @@ class _District:
         self.add("Load", "taps", bus="water", p_set=self.inputs["hot_water_demand_kw"])
 
     def add_rooms(self) -> None:
-        """C dT/dt = U (T_out - T) + gains + heat is a store that leaks, with its level in kelvin."""
+        """C dT/dt = U (T_out - T) + gains + heat is a leaking store whose level is T."""
         inputs, comfort = self.inputs, self.study.comfort
         loss, capacity = inputs["heat_loss_kw_k"], inputs["heat_capacity_kwh_k"]
         heated = loss > 0

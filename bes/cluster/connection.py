@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING
@@ -37,7 +38,12 @@ def connect(address: str) -> Iterator["Client"]:
     # Input files travel inside tasks on purpose: the scheduler can then replace a lost worker.
     with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "4 GB"}):
         _check_workers(client)
-        yield client
+        try:
+            yield client
+        except (OSError, RuntimeError, CancelledError):
+            # If the scheduler has gone, that is the cause to tell of.
+            threads_by_worker(client)
+            raise
 
 
 def threads_by_worker(client: "Client") -> dict[str, int]:

@@ -7,9 +7,8 @@ import weakref
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from bes.cluster.connection import POLL_S, WAITING, bes_version, check_version, wait_for_workers
@@ -36,7 +35,7 @@ class Parcel:
     def __init__(
         self,
         study: Study,
-        files: Mapping[Path, Mapping[str, bytes]],
+        files: Mapping[PurePosixPath, Mapping[str, bytes]],
         technologies: Mapping[str, Technology] | None,
         fingerprint: str,
         version: str,
@@ -48,8 +47,9 @@ class Parcel:
 
     @classmethod
     def of(cls, job: Job, threads: int) -> "Parcel":
-        files = {path: read_parts(path) for path in paths_of(job.study)}
-        return cls(job.study, files, job.technologies, job.fingerprint, bes_version(), threads)
+        files = {_portable(path): read_parts(path) for path in paths_of(job.study)}
+        study = map_paths(job.study, _portable)
+        return cls(study, files, job.technologies, job.fingerprint, bes_version(), threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parcel, self._content
@@ -72,11 +72,17 @@ class Parcel:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
         local = map_paths(study, places.__getitem__)
+        study = map_paths(study, Path)
         bench = Workbench(
             study, fingerprint, workers=threads, technologies=technologies, local=local
         )
         weakref.finalize(self, bench.close)
         return bench
+
+
+def _portable(path: Path) -> PurePosixPath:
+    """A Windows path cannot be unpickled on Linux."""
+    return PurePosixPath(path.as_posix())
 
 
 def _stopping_when_cancelled() -> Listener:
@@ -113,15 +119,14 @@ def run_on_cluster(
     after_point: Callable[[], object],
 ) -> None:
     """Keep one job on each of the workers' threads, and save each point here as it comes back."""
-    from distributed import wait
-
-    waiting, running = deque(jobs), dict["Future", _Running]()
+    waiting, running, news = deque(jobs), dict["Future", _Running](), threading.Event()
 
     def submit(job: Job, parcel: "Future", worker: str) -> None:
         if task := job.next_task():
             where = {"workers": [worker], "allow_other_workers": True}
             future = client.submit(Parcel.solve, parcel, task, pure=False, **where)
             running[future] = _Running(job, task, parcel, worker)
+            future.add_done_callback(lambda _: news.set())
 
     def start(job: Job, worker: str) -> None:
         try:
@@ -142,8 +147,8 @@ def run_on_cluster(
         labels = "; ".join(own.job.label() for own in list(running.values())[:2])
         more = f" and {len(running) - 2} more" if len(running) > 2 else ""
         listener(Progress(f"Solving on {len(workers)} workers: {labels}{more}"))
-        with suppress(TimeoutError, CancelledError):
-            wait(list(running), timeout=POLL_S, return_when="FIRST_COMPLETED")
+        news.wait(POLL_S)
+        news.clear()
         for future in [future for future in running if future.done()]:
             if outcome := _outcome(future, running[future].task):
                 own = running.pop(future)

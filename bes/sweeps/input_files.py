@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -28,10 +28,10 @@ _SIDE_SUFFIXES = {
 _ANY_SIDE_SUFFIXES = (".prj", ".cpg", ".csvt")
 
 
-def map_paths(value: Value, change: Callable[[Path], Any]) -> Value:
+def map_paths(value: Value, change: Callable[[Any], Any]) -> Value:
     """A copy of any settings with each path in them changed."""
     copy: Any = value
-    if isinstance(value, Path):
+    if isinstance(value, PurePath):
         copy = change(value)
     elif isinstance(value, BaseModel):
         copy = value.model_copy()

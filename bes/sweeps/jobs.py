@@ -28,7 +28,7 @@ class Job:
 
     Attributes:
         points: Those solved, found saved or failed so far.
-        errors: Why those failed.
+        error: The first failure of a job that is no part of a batch.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class Job:
         self.study, self.technologies, self.title = study, technologies, title
         self.fingerprint = fingerprint(study, technologies)
         self.points: list[Point] = []
-        self.errors: list[BaseException] = []
+        self.error: BaseException | None = None
         self._store, self._folder = store, folder
 
     def next_task(self) -> Task | None:
@@ -56,12 +56,13 @@ class Job:
 
     def take(self, outcome: Outcome) -> None:
         """Save the answer to the last task."""
-        if outcome.error is not None:
-            self.errors.append(outcome.error)
-            if self._folder != self._store.root:
-                self._take_folder()
-        else:
+        if outcome.error is None:
             self._save(outcome)
+        elif self._folder == self._store.root:
+            self.error = self.error or outcome.error
+        else:
+            # In a batch, an old result must not stand where the failed case's would.
+            self._take_folder()
         self.points.append(outcome.point)
 
     def label(self) -> str:

@@ -69,8 +69,8 @@ def sweep(
         ):
             job = SweepJob(asked, study, store, folder, technologies)
             run_here([job], count_workers(workers), listener, open_pricers=open_pricers)
-            if all(point.failed for point in job.points):
-                raise job.errors[0]
+            if job.error and all(point.failed for point in job.points):
+                raise job.error
             front = job.front()
             if output is not None:
                 listener(Progress("Writing the report"))

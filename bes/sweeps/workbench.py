@@ -11,11 +11,12 @@ import numpy as np
 import xarray as xr
 
 from bes.design import Designer
+from bes.errors import NoDesignError
 from bes.model.settings import Goal
 from bes.pipeline import Prepared, prepare
 from bes.results.indicators import account_totals
 from bes.results.result import Result
-from bes.solving.outcome import Listener, Progress, Solution
+from bes.solving.outcome import Infeasible, Listener, Progress, Solution
 from bes.solving.pricers import OpenPricers
 from bes.solving.program import DISTRICT
 from bes.study import Study
@@ -23,6 +24,7 @@ from bes.sweeps.dominance import resolution
 from bes.sweeps.input_files import fingerprint
 from bes.sweeps.point_files import PointFiles
 from bes.sweeps.points import Outcome, Point, Task
+from bes.sweeps.store import logger
 from bes.technologies import Technology
 from districts.findings import InputError, Problem
 
@@ -72,6 +74,7 @@ class Workbench:
         except Exception as error:
             outcome = Outcome.failure(task, error, time.monotonic() - started)
             if outcome.point.status == "error":
+                logger.debug("%s failed", task.name, exc_info=True)
                 # Whatever went wrong may have left the solver in no fit state.
                 self.close()
             return outcome
@@ -114,7 +117,13 @@ class Workbench:
         designer = self._designer_for(tracking if task.limit_per_m2 is None else own)
         start = self._best_start(task, other)
         if task.limit is None:
-            solution = designer.solve(goal, other, start)
+            try:
+                solution = designer.solve(goal, other, start)
+            except NoDesignError as error:
+                if isinstance(error.__cause__, Infeasible) and not task.is_limited:
+                    # The study itself is at fault, and this finds out where.
+                    designer.design()
+                raise
         else:
             solution = designer.solve(goal, None, start)
             if self._may_waste(designer, solution, start, goal, other):
