@@ -33,7 +33,7 @@ class TariffPeriod(Section):
         start, end = self.hours
         after, before = clock.hour >= start, clock.hour < end
         in_hours = after & before if start < end else after | before
-        in_days = self.days == "all" or (clock.dayofweek < 5) == (self.days == "weekdays")
+        in_days = self.days == "all" or (clock.day_of_week < 5) == (self.days == "weekdays")
         return in_hours & in_days & clock.month.isin(self.months)
 
 

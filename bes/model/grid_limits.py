@@ -27,7 +27,11 @@ def _add_power_limits(model: DistrictModel, grid: Grid) -> None:
     installed = grid.export_reference == "installed"
     pv_kwp = model.units["pv"].size if "pv" in model.units else 0.0 * model.inputs["floor_area_m2"]
     if grid.export_limit_share is not None:
-        peak_kw = model.by_transformer(pv_kwp) if installed else model.inputs["reference_peak_kw"]
+        if installed:
+            peak_kw = model.add_variable("installed_peak_kw", ("transformer",))
+            model.require("installed_peak", peak_kw - model.by_transformer(pv_kwp) == 0)
+        else:
+            peak_kw = model.inputs["reference_peak_kw"]
         model.report("export_limit_kw", peak_kw * grid.export_limit_share)
         model.require("grid.export_limit_share", export_kw - peak_kw * grid.export_limit_share <= 0)
     if (share := grid.building_export_limit_share) is not None:
