@@ -13,6 +13,7 @@ from bes.errors import NoDesignError
 from bes.explain.buildings import explain_buildings, hopeless_buildings
 from bes.explain.limits import explain_limits, limit_names
 from bes.explain.marginal import marginal_values
+from bes.full_year.holding import keep_billed_peaks
 from bes.model.assemble import build_model, strict_linopy
 from bes.model.settings import Goal
 from bes.results.readout import read_out
@@ -24,7 +25,6 @@ from bes.solving.outcome import (
     OutOfTime,
     Progress,
     Solution,
-    relative_gap,
 )
 from bes.solving.pricers import OpenPricers, ThreadPricers
 from bes.solving.program import Program, extract
@@ -75,6 +75,7 @@ class Designer:
         self._listener(Progress("Building the model"))
         self._technologies = dict(settings.units) | dict(technologies or {})
         self.model = build_model(inputs, settings, self._technologies)
+        keep_billed_peaks(self.model)
         with strict_linopy():
             self.program = extract(self.model)
         self._open_pricers = open_pricers = open_pricers or partial(ThreadPricers, workers=workers)
@@ -110,9 +111,11 @@ class Designer:
 
     def read(self, solution: Solution, goal: Goal) -> xr.Dataset:
         """The inputs, flows, sizes and accounts of a solution, once the audit has passed them."""
-        self._listener(Progress("Auditing", solution.value, solution.bound))
+        self._listener(Progress("Auditing", solution.value, solution.bound, solution.floor))
         design = read_out(self.model, self.program, solution)
-        design = design.assign(marginal_values(self.model, self.program, solution, goal))
+        design = design.assign(
+            marginal_values(self.model, self.program, solution, goal, self.settings)
+        )
         design.attrs = {
             "settings": json.dumps(describe_settings(self.settings, goal, self._technologies)),
             "method": self._solver.method,
@@ -120,7 +123,7 @@ class Designer:
             "objective": goal.minimise,
             "value": solution.value,
             "bound": solution.bound,
-            "gap": relative_gap(solution.value, solution.bound),
+            "gap": solution.gap,
         }
         audit(design)
         return design

@@ -12,6 +12,7 @@ from bes.design import Designer
 from bes.errors import NoDesignError
 from bes.full_year.check import as_checked, options_used, run_design, run_year
 from bes.full_year.given import read_design
+from bes.full_year.holding import BILLED_PEAKS
 from bes.full_year.mending import days_kept, worst_days
 from bes.periods.choice import choose_periods
 from bes.periods.reduction import missed_totals
@@ -178,12 +179,14 @@ def evaluate(
     prepared, findings = prepare(study, count_workers(workers), progress), Findings()
     units = dict(study.units) | dict(technologies or {})
     given = read_design(design, prepared.inputs, units, findings)
-    full_year = estimate = run_year(prepared.year, given, study, technologies, progress)
+    estimate = None
     if study.clustering.days != "all":
         inputs = prepared.inputs.sel(option=options_used(given))
         estimate = run_design(inputs, given, study, None, technologies, progress)
+        given = given.assign({k: v for k, v in estimate.items() if str(k).endswith(BILLED_PEAKS)})
+    full_year = run_year(prepared.year, given, study, technologies, progress)
     prepared = replace(prepared, notes=(*prepared.notes, *findings.notes))
-    return _saved(prepared.result(estimate, full_year), output, progress)
+    return _saved(prepared.result(estimate or full_year, full_year), output, progress)
 
 
 def _design_for_the_year(

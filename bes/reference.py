@@ -8,7 +8,6 @@ from bes.design import Designer
 from bes.model.settings import Goal
 from bes.solving.settings import Solve
 from bes.study import ModelSettings
-from bes.tariffs import Grid
 from bes.technologies import Technology
 from bes.technologies.technology import Sizing
 
@@ -23,7 +22,7 @@ def reference_case(inputs: xr.Dataset, settings: ModelSettings) -> xr.Dataset:
         **{key: getattr(settings, key) for key in ModelSettings.model_fields}
     ).model_copy(
         update={
-            "grid": without_limits(settings.grid),
+            "grid": settings.grid.without_limits(),
             "comfort": settings.comfort.model_copy(
                 update={"preheat_k": 0.0, "penalty_per_k_h_m2": None}
             ),
@@ -36,10 +35,6 @@ def reference_case(inputs: xr.Dataset, settings: ModelSettings) -> xr.Dataset:
         return designer.design()
 
 
-def without_limits(grid: Grid) -> Grid:
-    return grid.model_copy(update=dict.fromkeys(("import_limit_kw", "export_limit_kw")))
-
-
 def _plain(unit: Technology, allowed: bool) -> Technology:
     """Free of the study's sizing rules. A boiler that is there already stays."""
 
@@ -48,4 +43,4 @@ def _plain(unit: Technology, allowed: bool) -> Technology:
         return dict(free)
 
     buildings = {building: Sizing(**sizing(rule)) for building, rule in unit.buildings.items()}
-    return unit.model_copy(update=sizing(unit) | {"buildings": buildings})
+    return unit.model_copy(update=sizing(unit) | {"buildings": buildings, "district_size": None})

@@ -83,7 +83,7 @@ def _raise_rows(
     excess = np.maximum(reached - linear.row_upper[rows], linear.row_lower[rows] - reached)
     if excess.max() <= 1e-7:
         return None
-    text = f"{name}: lift it, as the best design still passes it by {at_least(excess.max())}."
+    text = f"{name}: lift it, as the best design still misses it by {at_least(excess.max())}."
     if in_kw:
         text = (
             f"{name}: raise it from {limit:.10g} to {at_least(limit + excess.max())}. "
@@ -123,7 +123,7 @@ def _elastic(program: Program, name: str, limit: float) -> Program:
     """With one more column, by which all rows of a limit give way, and its account."""
     linear, rows = program.linear, program.shared_rows[name]
     gives = np.zeros((len(linear.row_lower), 1))
-    gives[rows, 0] = np.where(np.isfinite(linear.row_upper[rows]), -1, 1)
+    gives[rows, 0] = np.where(np.isfinite(linear.row_lower[rows]), 1, -1)
     blocks = [[linear.matrix, sparse.csr_array(gives)], [None, sparse.csr_array([[1.0]])]]
     return replace(
         program,

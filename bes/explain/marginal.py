@@ -4,9 +4,11 @@ import numpy as np
 import xarray as xr
 
 from bes.model.district_model import GRID_DIMS, DistrictModel
+from bes.model.impacts import GRID_SERIES
 from bes.model.settings import Goal
 from bes.solving.outcome import Solution
 from bes.solving.program import DISTRICT, Program
+from bes.study import ModelSettings
 
 _WORTHLESS = 1e-7
 # A design within the gap may stop this far short of a limit that binds the optimum.
@@ -14,7 +16,7 @@ _REACHED = 0.01
 
 
 def marginal_values(
-    model: DistrictModel, program: Program, solution: Solution, goal: Goal
+    model: DistrictModel, program: Program, solution: Solution, goal: Goal, settings: ModelSettings
 ) -> xr.Dataset:
     """`limit_value` for each limit that binds, and `internal_price`, in the objective's unit.
 
@@ -41,9 +43,17 @@ def marginal_values(
         data=duals[program.shared_rows["transformer_balance"]].reshape(labels.shape)
     )
     price = price / (inputs["weight"] * inputs["step_h"])
-    # Carbon is charged to each building, so the transformer's row does not see it.
-    carbon = program.shared_rows["gwp"]
-    price = price + inputs["carbon_kg_kwh"] * ((goal.minimise == "gwp") - duals[carbon].item())
+    if settings.grid.export_credit:
+        # Impacts are then charged to each building, so the transformer's row does not see them.
+        weight = {
+            name: (name == goal.minimise) - duals[program.shared_rows[name]].item()
+            for name in program.constants
+        }
+        points = settings.impacts.points or {}
+        series = {name: GRID_SERIES.format(name) for name in settings.impacts.categories}
+        for name, key in (series | {"gwp": "carbon_kg_kwh"}).items():
+            scored = weight.get("score", 0.0) * points.get(name, 0.0)
+            price = price + inputs[key] * (weight[name] + scored)
     return xr.Dataset(
         {
             "limit_value": ("limit", np.array(list(values.values()), dtype=float)),

@@ -56,6 +56,7 @@ def run_design(
     listener: Listener | None = None,
 ) -> xr.Dataset:
     """The audited operation of a design on any inputs; without a horizon, all steps at once."""
+    settings = _without_ramp(settings)
     units = held_units(dict(settings.units) | dict(technologies or {}), design)
     plant = Plant(design, settings, units, _prices(design, settings))
     stage = "Running the full year" if horizon else "Running the typical days"
@@ -97,6 +98,17 @@ def as_checked(design: xr.Dataset) -> xr.Dataset:
     return checked.assign_attrs(broken_limits="{}")
 
 
+def _without_ramp(settings: ModelSettings) -> ModelSettings:
+    """A spread over the whole year cannot be split into windows. The summary still measures it."""
+    goal = settings.goal
+    changes = {
+        "minimise": "totex" if goal.minimise == "ramp" else goal.minimise,
+        "limits": {name: limit for name, limit in goal.limits.items() if name != "ramp"},
+        "track": tuple(name for name in goal.track if name != "ramp"),
+    }
+    return settings.model_copy(update={"goal": goal.model_copy(update=changes)})
+
+
 def _prices(design: xr.Dataset, settings: ModelSettings) -> dict[str, float]:
     """No window sees a limit on the whole year, so each is charged at its marginal value."""
     prices = {"totex": _TIES, settings.goal.minimise: 1.0}
@@ -117,5 +129,5 @@ def _lifted(tables: dict[str, Any], broken: Mapping[str, float]) -> dict[str, An
         if parents[0] == "goal" and len(parents) > 1:
             table.pop(key, None)
         elif key in table:
-            table[key] = False if table[key] is True else None
+            table[key] = None
     return tables

@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from bes.full_year.excess import OTHERS
 from bes.full_year.operation import Plant, operate
 from bes.full_year.windows import Horizon
 from bes.periods.parts import some_buildings
-from bes.reference import without_limits
+from bes.results.series import yearly_kwh
+from bes.results.year_check import NOTICED_KW
 from bes.solving.linear import Indices
+from bes.tariffs import Grid
 
 MOST_BUILDINGS = 32
 _OWNED = ("building", "option", "surface")
@@ -30,6 +33,8 @@ def operate_district(
     """
     if inputs.sizes["building"] <= most_buildings:
         return operate(plant, inputs, horizon, tell)
+    whole = inputs
+    plant, inputs = _with_fixed_reference(plant, inputs)
     zones = list(_zones(inputs, most_buildings))
     turns, done = sum(1 if len(zone) == 1 else 2 * len(zone) for zone in zones), 0
 
@@ -55,7 +60,7 @@ def operate_district(
             groups.append(run(plant, _beside(part, others_kw)).isel(building=slice(-1)))
             net_kw[turn] = groups[-1]["net_import_kw"].sum("building")
         transformers.append(groups[-1])
-    return _joined(inputs, groups, transformers)
+    return _joined(whole, groups, transformers, plant.settings.grid)
 
 
 def _zones(inputs: xr.Dataset, most: int) -> Iterator[list[Indices]]:
@@ -76,9 +81,25 @@ def _zones(inputs: xr.Dataset, most: int) -> Iterator[list[Indices]]:
         yield [packed]
 
 
+def _with_fixed_reference(plant: Plant, inputs: xr.Dataset) -> tuple[Plant, xr.Dataset]:
+    """A limit that is a share of the PV installed must count the other groups' PV too."""
+    grid = plant.settings.grid
+    if grid.export_limit_share is None or grid.export_reference != "installed":
+        return plant, inputs
+    kwp = plant.design.get("pv_size_kwp", 0 * inputs["floor_area_m2"]).drop_attrs()
+    behind = inputs["building_transformer"] == inputs["transformer"]
+    grid = grid.model_copy(update={"export_reference": "potential"})
+    return (
+        replace(plant, settings=plant.settings.model_copy(update={"grid": grid})),
+        inputs.assign(
+            building_reference_peak_kw=kwp, reference_peak_kw=(behind * kwp).sum("building")
+        ),
+    )
+
+
 def _alone(plant: Plant) -> Plant:
     """Without the limits, which only the whole district can be held to."""
-    grid = without_limits(plant.settings.grid)
+    grid = plant.settings.grid.without_limits()
     return replace(plant, settings=plant.settings.model_copy(update={"grid": grid}))
 
 
@@ -86,14 +107,14 @@ def _beside(part: xr.Dataset, others_kw: xr.DataArray) -> xr.Dataset:
     """With one more building, which has nothing but the others' net import."""
     own = [name for name, values in part.items() if "building" in values.dims]
     others = xr.zeros_like(part[own].isel(building=[0]))
-    others = others.assign_coords(building=np.array(["\N{EMPTY SET}"], dtype=object))
+    others = others.assign_coords(building=np.array([OTHERS], dtype=object))
     others["building_transformer"].values[:] = part["building_transformer"].values[0]
     others["electricity_demand_kw"].values[0] = others_kw.values
     return part.drop_dims("building").assign(xr.concat([part[own], others], "building"))
 
 
 def _joined(
-    inputs: xr.Dataset, groups: list[xr.Dataset], transformers: list[xr.Dataset]
+    inputs: xr.Dataset, groups: list[xr.Dataset], transformers: list[xr.Dataset], grid: Grid
 ) -> xr.Dataset:
     """One district again. A group that lacks a flow or an item has none of it."""
     whole = inputs.copy()
@@ -117,10 +138,16 @@ def _joined(
             joined = xr.concat(of(groups if dim in _OWNED else transformers, name), dim)
             whole[name] = joined.reindex({dim: whole[dim]}, fill_value=0.0)
 
-    broken: dict[str, float] = {}
+    broken, net_zero = dict[str, float](), grid.net_zero
     for part in groups:
         for name, excess in json.loads(part.attrs["broken_limits"]).items():
-            # An overload that one group left may have been taken away by a later one.
-            if name.startswith("goal.") or any(part is last for last in transformers):
+            # What one group left at the transformer may have been taken away by a later one.
+            own = "building" in name or (name == "grid.net_zero" and net_zero == "building")
+            if own or any(part is last for last in transformers):
                 broken[name] = max(excess, broken.get(name, 0.0))
+    if net_zero == "district":
+        lacking_kw = whole["import_kw"] - grid.round_trip_efficiency * whole["export_kw"]
+        broken.pop("grid.net_zero", None)
+        if (lacking_kwh := float(yearly_kwh(whole, lacking_kw).sum())) > NOTICED_KW:
+            broken["grid.net_zero"] = lacking_kwh
     return whole.assign_attrs(broken_limits=json.dumps(broken))

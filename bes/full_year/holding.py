@@ -11,10 +11,19 @@ from bes.solving import highs
 from bes.solving.linear import Indices, Linear
 from bes.solving.program import Program
 from bes.technologies import Technology
+from bes.technologies.pv import PV
 from bes.technologies.technology import Sizing
 
+BILLED_PEAKS = ("_yearly_peak_kw", "_monthly_peak_kw")
 SMALLEST = 1e-9
 """A size below this is the solver's rounding."""
+
+
+def keep_billed_peaks(model: DistrictModel) -> None:
+    """Have the result keep the peaks that demand charges bill, for the year's windows to expect."""
+    for name in model.linopy.variables:
+        if name.endswith(BILLED_PEAKS):
+            model.report(name, model.linopy.variables[name])
 
 
 def sizes_of(design: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -38,7 +47,10 @@ def held_units(units: Mapping[str, Technology], design: xr.Dataset) -> dict[str,
                     rules[owner] = Sizing(install="always", size=new, existing_size=existing)
                 elif existing > 0:
                     rules[owner] = Sizing(install="never", existing_size=existing)
-        held[name] = unit.model_copy(update=dict(Sizing(install="never"), buildings=rules))
+        changes = dict(Sizing(install="never"), buildings=rules, district_size=None)
+        if isinstance(unit, PV):
+            changes["one_orientation"] = False
+        held[name] = unit.model_copy(update=changes)
     return held
 
 
@@ -56,9 +68,9 @@ def hold_choices(
     for name in model.linopy.variables:
         labels = model.linopy.variables[name].labels
         if name in design and "step" not in labels.dims and not name.endswith("_installed"):
-            given = design[name].reindex_like(labels, fill_value=0).transpose(*labels.dims)
+            given = design[name].reindex_like(labels).transpose(*labels.dims)
             columns, used = columns_of(program, labels), labels.values >= 0
-            chosen = np.isin(columns, choices)
+            chosen = np.isin(columns, choices) & ~np.isnan(given.values[used])
             lower[columns[chosen]] = upper[columns[chosen]] = given.values[used][chosen]
     ruled = linear.with_bounds(choices, lower[choices], upper[choices]).take(rules, choices)
     solver = highs.load(

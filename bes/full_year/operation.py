@@ -1,6 +1,5 @@
 """Operate a held design by the model's own equations, and measure where it falls short."""
 
-import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,11 +7,20 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from bes.full_year.holding import columns_of, hold_choices, rows_of
+from bes.full_year.excess import with_excess
+from bes.full_year.holding import (
+    BILLED_PEAKS,
+    SMALLEST,
+    columns_of,
+    hold_choices,
+    keep_billed_peaks,
+    rows_of,
+)
 from bes.full_year.shortfall import Shortfall, unmet_flows
 from bes.full_year.windows import STEPLESS, Horizon, Timed, roll, row_steps
 from bes.model.assemble import build_model, strict_linopy
-from bes.model.district_model import GRID_DIMS, TIME_DIMS, DistrictModel
+from bes.model.district_model import TIME_DIMS, DistrictModel
+from bes.model.renovation import as_renovated
 from bes.results.readout import read_out
 from bes.solving.linear import Array, Indices, Linear
 from bes.solving.outcome import Solution
@@ -25,7 +33,6 @@ from bes.technologies import Technology
 _OVERLOAD_PRICE, _UNMET_PRICE = 100.0, 1000.0
 # Far below any price, and enough to keep a store from charging and discharging at once.
 _NUDGE = 1e-5
-_BROKEN = 1e-4
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,7 @@ def operate(
         horizon: None solves all steps at once.
     """
     model = build_model(inputs, plant.settings, {**plant.units, "unmet": Shortfall()})
+    keep_billed_peaks(model)
     with strict_linopy():
         program = extract(model)
     steps = inputs.sizes["period"] * inputs.sizes["step"]
@@ -64,7 +72,7 @@ def operate(
     is_limit = np.zeros(len(last), dtype=bool)
     is_limit[np.concatenate([np.empty(0, dtype=np.intp), *limits.values()])] = True
     too_long = last - first > max(horizon.kept, round(48 / model.step_h))
-    yearly = {name: rows for name, rows in limits.items() if not _is_stepwise(model, name)}
+    yearly = {name: rows for name, rows in limits.items() if _is_yearly(model, name)}
     ignored = too_long | (last == STEPLESS)
     for rows in yearly.values():
         ignored[rows] = True
@@ -78,18 +86,19 @@ def operate(
         row_lower=np.where(ignored, -np.inf, linear.row_lower),
         row_upper=np.where(ignored, np.inf, linear.row_upper),
     )
+    plain_c = _plain_indoor_c(inputs, plant.design)
     if model.boundary == "open":
-        linear = _started(model, program, linear)
+        linear = _started(model, program, linear, plain_c)
 
     cost = _cost(model, program, linear, step, plant.prices, yearly)
-    ending, expected = _ending(model, program), _expected(model, program, plant.design)
+    ending, expected = _ending(model, program, plain_c), _expected(model, program, plant.design)
     elastic = np.flatnonzero(is_limit & ~ignored)
     problem = Timed(linear, cost, step, ending, expected, program.exclusive)
     x = roll(_with_overload(problem, elastic, last[elastic]), horizon, tell)[: len(step)]
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
 
     operation = read_out(model, program, Solution(x, 0.0, 0.0, "optimal", np.empty(0)))
-    return _with_excess(operation, model, program, limits, x)
+    return with_excess(operation, model, program, limits, x)
 
 
 def _column_steps(model: DistrictModel, program: Program) -> Indices:
@@ -103,31 +112,39 @@ def _column_steps(model: DistrictModel, program: Program) -> Indices:
     return step
 
 
-def _is_stepwise(model: DistrictModel, name: str) -> bool:
-    return "step" in model.linopy.constraints[name].labels.dims
+def _is_yearly(model: DistrictModel, name: str) -> bool:
+    return "period" not in model.linopy.constraints[name].labels.dims
 
 
-def _started(model: DistrictModel, program: Program, linear: Linear) -> Linear:
+def _plain_indoor_c(inputs: xr.Dataset, design: xr.Dataset) -> Array:
+    """The indoor temperature under a thermostat, in the buildings as the design leaves them."""
+    indoor_c = inputs["thermostat_indoor_c"]
+    if "renovation_size_m2" in design:
+        kept = design["renovation_size_m2"].reindex_like(indoor_c, fill_value=0) <= SMALLEST
+        indoor_c = indoor_c.where(kept, as_renovated(inputs)["thermostat_indoor_c"])
+    return indoor_c.values
+
+
+def _started(model: DistrictModel, program: Program, linear: Linear, plain_c: Array) -> Linear:
     """Stores begin empty, and rooms as a thermostat leaves them at the end."""
     for name in model.linopy.variables:
         if name.endswith("_start"):
             columns = columns_of(program, model.linopy.variables[name].labels)
             start = np.zeros(len(columns))
             if name == "indoor_c_start":
-                start = model.inputs["thermostat_indoor_c"].values[..., -1].ravel()
+                start = plain_c[..., -1].ravel()
             linear = linear.with_bounds(columns, start, start)
     return linear
 
 
-def _ending(model: DistrictModel, program: Program) -> Array:
+def _ending(model: DistrictModel, program: Program, plain_c: Array) -> Array:
     """A window leaves no room warmer than a thermostat would.
 
     Preheating that outlasted a window could later drift above the room's upper bound.
     """
     ending = program.linear.upper.copy()
     rooms = columns_of(program, model.linopy.variables["indoor_c"].labels)
-    plain_c = model.inputs["thermostat_indoor_c"].values.ravel()
-    ending[rooms] = plain_c.clip(program.linear.lower[rooms], ending[rooms])
+    ending[rooms] = plain_c.ravel().clip(program.linear.lower[rooms], ending[rooms])
     return ending
 
 
@@ -136,7 +153,7 @@ def _expected(model: DistrictModel, program: Program, design: xr.Dataset) -> Arr
     expected = program.linear.lower.copy()
     for name in model.linopy.variables:
         labels = model.linopy.variables[name].labels
-        if name in design and not {"period", "step", "day"} & {*labels.dims, *design[name].dims}:
+        if name in design and name.endswith(BILLED_PEAKS):
             foreseen = design[name].reindex_like(labels).fillna(0).transpose(*labels.dims)
             expected[columns_of(program, labels)] = foreseen.values[labels.values >= 0]
     return expected
@@ -163,6 +180,9 @@ def _cost(
     dearest = np.abs(cost[step != STEPLESS]).max()
     cost /= max(dearest, np.abs(cost).max() / _OVERLOAD_PRICE * 10) or 1.0
     cost[program.exclusive] += _NUDGE
+    # PV that earns nothing is still exported, so that other groups of buildings can see it.
+    for name, sign in (("import_kw", 1), ("export_kw", -1)):
+        cost[columns_of(program, model.linopy.variables[name].labels)] += sign * _NUDGE
     for name in unmet_flows(model):
         cost[columns_of(program, model.linopy.variables[name].labels)] = _UNMET_PRICE
     return cost
@@ -194,28 +214,3 @@ def _with_overload(problem: Timed, rows: Indices, steps: Indices) -> Timed:
         longer(problem.expected, 0),
         problem.exclusive,
     )
-
-
-def _with_excess(
-    operation: xr.Dataset,
-    model: DistrictModel,
-    program: Program,
-    limits: Mapping[str, Indices],
-    x: Array,
-) -> xr.Dataset:
-    """Measure each limit. One that holds step by step at the transformer gives `overload_kw`."""
-    linear, broken = program.linear, {}
-    overload_kw = np.zeros([operation.sizes[dim] for dim in GRID_DIMS])
-    for name, rows in limits.items():
-        reached = linear.matrix[rows] @ x
-        excess = np.maximum(reached - linear.row_upper[rows], linear.row_lower[rows] - reached)
-        excess[excess < _BROKEN + 1e-6 * np.abs(reached)] = 0
-        if excess.any():
-            broken[name] = float(excess.max())
-        labels = model.linopy.constraints[name].labels
-        if set(labels.dims) == set(GRID_DIMS):
-            placed = np.zeros(labels.shape)
-            placed[labels.values >= 0] = excess
-            overload_kw = np.maximum(overload_kw, labels.copy(data=placed).transpose(*GRID_DIMS))
-    operation["overload_kw"] = GRID_DIMS, np.asarray(overload_kw)
-    return operation.assign_attrs(broken_limits=json.dumps(broken))

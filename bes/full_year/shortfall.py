@@ -1,9 +1,7 @@
-"""Heat from nowhere, which measures what a design fails to deliver."""
+"""Heat and cold from nowhere, which measures what a design fails to deliver."""
 
 from bes.model.district_model import DistrictModel
 from bes.technologies import Technology
-
-_CIRCUITS = ("space_heat", "hot_water")
 
 
 def unmet_flows(model: DistrictModel) -> list[str]:
@@ -14,6 +12,7 @@ class Shortfall(Technology):
     """It costs nothing in any account: whoever solves must put a price on it."""
 
     def add_to(self, model: DistrictModel, name: str) -> None:
-        for circuit in _CIRCUITS:
+        cooled = ["cooling"] if "thermostat_cooling_kw" in model.inputs else []
+        for circuit in ("space_heat", "hot_water", *cooled):
             flow = f"unmet_{circuit}_kw"
             getattr(model, circuit).supply(flow, model.add_flow(flow))

@@ -15,7 +15,7 @@ STEPLESS = -1
 
 _NOTHING = 1e-7
 # Devex pricing takes a few more steps than the default, and less time.
-_OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "mip_rel_gap": 1e-4}
+_OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "mip_rel_gap": 1e-3}
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ class Clustering(Section):
     link_days: bool = False
     """Carry tanks and batteries through the year's sequence of typical days."""
     extremes: tuple[Extreme, ...] = ("coldest", "sunniest", "peak_demand")
-    """Days that are kept as they are, beside the typical ones."""
+    """Days that are kept as they are, beside the typical ones. Cooling adds the hottest."""
     backend: Literal["pam", "scikit-learn-extra"] = "pam"
     """The k-medoids implementation."""
     max_rounds: int = Field(3, ge=0, le=10)
@@ -80,7 +80,9 @@ def choose_days(
 ) -> TypicalDays:
     """Set extreme and cold days aside; cluster the rest on weather, weekday, price and carbon."""
     extremes: dict[int, str] = {}
-    for kind in clustering.extremes:
+    # A chiller that is sized on typical days alone would fail on the hottest.
+    cooled = ["hottest"] if "thermostat_cooling_kw" in year else []
+    for kind in (*clustering.extremes, *cooled):
         extremes.setdefault(_extreme_day(year, kind), kind)
     for worst in worst_days:
         extremes.setdefault(worst, "worst")

@@ -16,6 +16,7 @@ from pyproj import CRS
 from bes.results import indicators, tables, year_check
 from bes.results.files import write_csv, write_gpkg
 from bes.results.folder import output_folder
+from bes.results.grid_store import seasonal_store
 from bes.results.netcdf import group_to_table, read_groups, table_to_group, write_groups
 from bes.results.savings import savings
 from bes.study import Study
@@ -132,6 +133,11 @@ class Result:
         values = self.data.get("limit_value", xr.DataArray([], {"limit": []}))
         return values.to_series().to_frame("marginal_value")
 
+    @property
+    def seasonal_store(self) -> pd.DataFrame:
+        """The grid as a store of the district's exports, at each step of the year."""
+        return seasonal_store(self.data)
+
     @cached_property
     def seasons(self) -> pd.DataFrame | None:
         """Each figure on the typical days and in the full year, by season."""
@@ -165,6 +171,7 @@ class Result:
             "pv": self.pv,
             "operation": self.operation,
             "transformer_operation": self.transformer,
+            "seasonal_store": self.seasonal_store,
             "transformers": indicators.transformer_figures(self.data),
         }.items():
             write_csv(table, folder / f"{name}.csv")

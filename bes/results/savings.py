@@ -1,11 +1,10 @@
 """What a design gains over the reference case."""
 
-import json
-
 import xarray as xr
 
 from bes.model.settings import Economics
 from bes.results.indicators import account_totals
+from bes.results.series import settings_of
 
 # Money a year or kg a year: below this, a difference is the solver's rounding.
 _NOTHING = 1e-3
@@ -18,6 +17,7 @@ def savings(design: xr.Dataset, reference: xr.Dataset) -> dict[str, float | None
     extra = max(_first_investment(design) - _first_investment(reference), 0.0)
     return {
         "totex_saved": saved["totex"],
+        "npv": saved["totex"] / Economics(**settings_of(design)["economics"]).annuity,
         "gwp_saved_kg": saved["gwp"],
         "payback_years": extra / saved["opex"] if saved["opex"] > _NOTHING else None,
         "abatement_cost_per_t": (
@@ -28,7 +28,7 @@ def savings(design: xr.Dataset, reference: xr.Dataset) -> dict[str, float | None
 
 def _first_investment(design: xr.Dataset) -> float:
     """What is paid at the start: each unit's yearly CAPEX, without annuity and replacements."""
-    settings = json.loads(design.attrs["settings"])
+    settings = settings_of(design)
     economics = Economics(**settings["economics"])
     by_item = design["building_accounts"].sum("building") + design["shared_accounts"]
     paid = 0.0

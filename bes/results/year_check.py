@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bes.results.indicators import summarise, yearly_kwh
+from bes.results.series import settings_of
 from districts.findings import Note, name_some
 
 NOTICED_KW = 1e-4
@@ -35,11 +36,11 @@ def step_times(operation: xr.Dataset) -> xr.DataArray:
 
 
 def shortfalls(operation: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Unmet heat by building, and overload by transformer, by the name of their kind."""
+    """Unmet heat and overload, by place and step, under the name of their kind."""
     return {
         str(name).removesuffix("_kw"): kw
         for name, kw in operation.items()
-        if str(name).startswith("unmet_") or name == "overload_kw"
+        if str(name).startswith("unmet_") or str(name).endswith("overload_kw")
     }
 
 
@@ -62,7 +63,8 @@ def breaches(operation: xr.Dataset) -> pd.DataFrame:
 def summarise_year(year: xr.Dataset) -> dict[str, Any]:
     """The year's figures, and how far it is from holding."""
     table, step_h = breaches(year), float(year["step_h"])
-    overload, unmet = table[table["kind"] == "overload"], table[table["kind"] != "overload"]
+    is_unmet = table["kind"].astype(str).str.startswith("unmet")
+    overload, unmet = table[~is_unmet], table[is_unmet]
     broken = json.loads(year.attrs["broken_limits"])
     return summarise(year) | {
         "holds": table.empty and not broken,
@@ -117,7 +119,7 @@ def seasons(design: xr.Dataset, year: xr.Dataset) -> pd.DataFrame:
 
 def _figures(part: xr.Dataset, whole_year: bool) -> Iterator[tuple[str, float | None]]:
     """Investment and demand charges belong to no season, so a season has the cost of its energy."""
-    summary, gas = summarise(part), json.loads(part.attrs["settings"])["gas"]
+    summary, gas = summarise(part), settings_of(part)["gas"]
     if whole_year:
         yield from ((key, summary[key]) for key in _YEARLY)
 
@@ -126,7 +128,8 @@ def _figures(part: xr.Dataset, whole_year: bool) -> Iterator[tuple[str, float | 
 
     bought, sold = ("bought_kw", "sold_kw") if "bought_kw" in part else ("import_kw", "export_kw")
     cost = total(part[bought] * part["buy"] - part[sold] * part["sell"])
-    carbon_kg = total((part["import_kw"] - part["export_kw"]) * part["carbon_kg_kwh"])
+    credited_kw = part[sold] * settings_of(part)["grid"]["export_credit"]
+    carbon_kg = total((part[bought] - credited_kw) * part["carbon_kg_kwh"])
     yield "energy_cost", cost + summary["gas_kwh"] * gas["price"]
     yield "energy_gwp_kg", carbon_kg + summary["gas_kwh"] * gas["carbon_kg_kwh"]
     yield from ((key, summary[key]) for key in _SEASONAL)

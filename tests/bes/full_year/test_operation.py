@@ -1,0 +1,103 @@
+"""A held design on made-up steps, against operation worked out by hand."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from bes.full_year.check import run_design
+from bes.full_year.groups import operate_district
+from bes.full_year.holding import held_units
+from bes.full_year.operation import Plant
+from bes.full_year.windows import Horizon
+from bes.results.indicators import account_totals
+from bes.results.year_check import breaches, summarise_year
+from tests.bes import tiny
+from tests.bes.test_time import BATTERY
+
+
+def held(data, **sizes):
+    arrays = {
+        f"{name}_size": (
+            "building",
+            np.broadcast_to(size, data.sizes["building"]),
+            {"size_of": name},
+        )
+        for name, size in sizes.items()
+    }
+    return xr.Dataset(arrays, {"building": data["building"]})
+
+
+def test_a_store_carries_from_window_to_window_and_keeps_its_size():
+    # 2 of the 3 kWh are bought a step early: battery 2, energy 2 + 5. Resized, it would be 3 + 3.
+    data = tiny.inputs(3, boundary="open", electricity_demand_kw=[0, 0, 3], buy=[2, 1, 5])
+    run = run_design(data, held(data, battery=2.0), tiny.settings(battery=BATTERY), Horizon(1, 1))
+    assert run["battery_stored_kwh"].values.ravel() == pytest.approx([0, 2, 0])
+    assert tiny.totex(run) == pytest.approx(9)
+
+
+def test_unmet_heat_and_overload_are_measured_and_cost_nothing():
+    # The heater gives 3 of 5 kW, and no heat is given up to spare the 2 kW transformer.
+    data = tiny.inputs(3, boundary="open", hot_water_demand_kw=[1, 5, 2.5])
+    settings = tiny.settings({"grid.import_limit_kw": 2}, water_heater={"efficiency": 1})
+    run = run_design(data, held(data, water_heater=3.0), settings, Horizon(1, 1))
+    table, summary = breaches(run), summarise_year(run)
+    assert table["kind"].tolist() == ["unmet_hot_water", "overload", "overload"]
+    assert table["time"].dt.hour.tolist() == [1, 1, 2]
+    assert table["excess_kw"].tolist() == pytest.approx([2, 1, 0.5])
+    assert (summary["holds"], summary["unmet_heat_hours"], summary["overload_hours"]) == (0, 1, 2)
+    assert summary["totex"] == pytest.approx(1 + 3 + 2.5)
+
+
+def test_no_room_is_preheated_into_a_warm_spell():
+    # Heat earns money at first, but the room will float to its upper bound by itself.
+    data = tiny.inputs(
+        6,
+        boundary="open",
+        heat_loss_kw_k=1,
+        heat_capacity_kwh_k=5,
+        outdoor_c=[20, 20, 20, 45, 0, 0],
+        buy=[-1, 1, 1, 1, 1, 1],
+        sell=-1,
+    )
+    settings = tiny.settings(space_heater={"efficiency": 1})
+    run = run_design(data, held(data, space_heater=50.0), settings, Horizon(1, 1))
+    assert run["indoor_c"].max() == pytest.approx(20 + 25 * (1 - np.exp(-0.2)))
+    assert summarise_year(run)["holds"]
+
+
+@pytest.mark.parametrize(
+    ("price", "gas_kwh", "broken"), [(0, 2, {"goal.limits.gwp": 1}), (2, 0, {})]
+)
+def test_a_yearly_limit_is_charged_at_its_marginal_value(price, gas_kwh, broken):
+    data = tiny.inputs(boundary="open", hot_water_demand_kw=1, buy=2)
+    both = {"efficiency": 1}
+    changes = {"gas.carbon_kg_kwh": 1, "goal.limits.gwp": 1}
+    settings = tiny.settings(changes, gas_boiler=both, water_heater=both)
+    design = held(data, gas_boiler=1.0, water_heater=1.0)
+    design["limit_value"] = xr.DataArray([price], {"limit": ["goal.limits.gwp"]})
+    run = run_design(data, design, settings, Horizon(1, 0))
+    assert run["gas_boiler_gas_kw"].sum() == pytest.approx(gas_kwh)
+    assert json.loads(run.attrs["broken_limits"]) == pytest.approx(broken)
+
+
+def test_groups_that_take_turns_share_their_transformer():
+    # b0's battery stores b1's 2 kWh of sun for b2, which alone it would not: battery 2, and 1 kWh
+    # bought. b3 buys 1 kWh behind another transformer.
+    data = tiny.inputs(
+        buildings=4,
+        boundary="open",
+        transformers=["t", "t", "t", "u"],
+        electricity_demand_kw=np.array([[0, 0], [0, 0], [0, 3], [1, 0]])[:, None],
+        pv=[(1, "roof", 2, 1, [1, 0])],
+    )
+    settings = tiny.settings({"grid.import_limit_kw": 1}, battery=BATTERY, pv={})
+    design = held(data, battery=[2.0, 0, 0, 0], pv=[0, 2.0, 0, 0])
+    design["pv_option_kwp"] = xr.DataArray([2.0], {"option": [0]})
+    plant = Plant(design, settings, held_units(dict(settings.units), design), {"totex": 1})
+    run = operate_district(plant, data, Horizon(1, 1), id, most_buildings=2)
+    assert account_totals(run)["totex"] == pytest.approx(4)
+    assert run["import_kw"].values.ravel() == pytest.approx([0, 1, 1, 0])
+    assert run["net_import_kw"].values.ravel() == pytest.approx([2, -2, -2, 0, 0, 3, 1, 0])
+    assert json.loads(run.attrs["broken_limits"]) == {}

@@ -1,0 +1,105 @@
+"""The typical days against the year that they stand for."""
+
+import numpy as np
+import pytest
+
+import bes
+from bes.periods.choice import choose_periods
+from bes.periods.typical_days import Clustering, choose_days
+from bes.pipeline import prepare
+from bes.study.loading import validate_study
+from bes.year import read_year
+from tests.bes import street
+
+DEMANDS = ("electricity_demand_kw", "hot_water_demand_kw", "gains_kw", "thermostat_heat_kw")
+DISTRICTS = {
+    "zug": {
+        "buildings": "buildings/zug/zone.shp",
+        "context": "buildings/zug/surroundings.shp",
+        "attributes": "buildings/zug/typology.dbf",
+        "weather": "weather/zug.epw",
+    },
+    "nantes": {
+        "buildings": "buildings/nantes/district_31.gpkg",
+        "context": "buildings/nantes/all.gpkg",
+        "weather": "weather/paris.epw",
+    },
+}
+
+
+@pytest.fixture(scope="module", params=DISTRICTS)
+def real(request, shared):
+    return prepare(validate_study({"district": DISTRICTS[request.param]}, shared / "data", ""), 1)
+
+
+@pytest.fixture(scope="module")
+def made_up(tmp_path_factory):
+    path = street.write(tmp_path_factory.mktemp("street"), 4)
+    return path, read_year(bes.load_study(path))
+
+
+def yearly(inputs, key):
+    return (inputs[key] * inputs["weight"]).sum(("period", "step")).values * float(inputs["step_h"])
+
+
+def test_every_demand_and_pv_option_keeps_its_yearly_total(real):
+    for key in DEMANDS:
+        year_kwh = real.year.series[key].values.sum(axis=1, dtype=float)
+        assert yearly(real.inputs, key) == pytest.approx(year_kwh, rel=0.005)
+    hourly = real.year.option_yield(real.inputs["option"].values)
+    assert yearly(real.inputs, "option_yield_kw_kwp") == pytest.approx(hourly.sum(1), rel=0.005)
+    assert (real.inputs["option_yield_kw_kwp"].max(("period", "step")) <= hourly.max(1)).all()
+
+
+def test_space_heat_is_plausible(real):
+    # Swiss archetypes need 44 to 110 kWh/m2 in Sion, which is sunnier than either place.
+    area_m2 = real.inputs["floor_area_m2"].values
+    heat_kwh = yearly(real.inputs, "thermostat_heat_kw")
+    assert 44 < heat_kwh.sum() / area_m2.sum() < 110
+
+
+def test_the_coldest_week_is_not_averaged_away(real):
+    daily_kw = (
+        real.year.series["thermostat_heat_kw"].sum("building").values.reshape(365, 24).mean(1)
+    )
+    typical_kw = real.inputs["thermostat_heat_kw"].sum("building").mean("step").values
+    rebuilt_kw = typical_kw[real.inputs["period_of_day"].values]
+    assert np.sort(rebuilt_kw)[-7:].mean() == pytest.approx(np.sort(daily_kw)[-7:].mean(), rel=0.05)
+
+
+def test_each_buildings_hot_water_peak_is_kept(real):
+    peak_kw = real.year.series["hot_water_demand_kw"].max("time").values
+    assert real.inputs["hot_water_demand_kw"].max(("period", "step")).values == pytest.approx(
+        peak_kw
+    )
+
+
+@pytest.mark.parametrize("count", [1, 4, 10, 120])
+def test_each_day_counts_once_even_if_an_extreme_would_be_a_medoid(made_up, count):
+    series = made_up[1].series
+    plain = choose_days(series, Clustering(days=count, extremes=()))
+    days = choose_days(series, Clustering(days=count), worst_days=plain.day[-1:].tolist())
+    assert len(set(days.day)) == len(days.day)
+    assert days.is_typical.sum() == count
+    assert days.weight.sum() == 365
+    assert (days.weight[~days.is_typical] == 1).all()
+    assert days.period_of_day[days.day].tolist() == list(range(len(days.day)))
+
+
+def test_an_error_target_picks_the_number_of_days(made_up):
+    path, year = made_up
+    picked = choose_periods(year, bes.load_study(path, {"clustering.max_error": 0.07}))
+    count = int((picked["period_kind"] == "typical").sum())
+    fewer = choose_periods(year, bes.load_study(path, {"clustering.days": count - 1}))
+    worst = [inputs["fit_error"].sel(fit_measure="rms").max() for inputs in (picked, fewer)]
+    assert worst[0] <= 0.07 < worst[1]
+    with pytest.raises(bes.InputError, match="Keep one"):
+        bes.load_study(path, {"clustering.max_error": 0.1, "clustering.days": "all"})
+
+
+def test_ten_minute_steps_keep_the_years_energy(made_up):
+    path, year = made_up
+    inputs = prepare(bes.load_study(path, {"clustering.step_minutes": 10}), 1).inputs
+    assert inputs.sizes["step"] == 144
+    for key in DEMANDS:
+        assert yearly(inputs, key) == pytest.approx(year.series[key].sum("time").values, rel=0.005)
