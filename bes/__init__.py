@@ -13,12 +13,19 @@ if TYPE_CHECKING:
     from bes.irradiation import solar as solar
     from bes.model.district_model import DistrictModel as DistrictModel
     from bes.pipeline import check as check
+    from bes.pipeline import evaluate as evaluate
     from bes.pipeline import run as run
     from bes.results.result import Result as Result
     from bes.results.result import load_result as load_result
     from bes.starting import init_study as init_study
     from bes.study import Study as Study
     from bes.study import load_study as load_study
+    from bes.sweeps.batching import batch as batch
+    from bes.sweeps.cases import Batch as Batch
+    from bes.sweeps.cases import load_batch as load_batch
+    from bes.sweeps.front import Front as Front
+    from bes.sweeps.front import load_front as load_front
+    from bes.sweeps.sweeping import sweep as sweep
     from bes.technologies import Technology as Technology
     from districts.examples import write_example as write_example
     from districts.findings import InputError as InputError
@@ -33,6 +40,13 @@ _HOMES = {
     "Study": "bes.study",
     "Technology": "bes.technologies",
     "check": "bes.pipeline",
+    "evaluate": "bes.pipeline",
+    "Batch": "bes.sweeps.cases",
+    "Front": "bes.sweeps.front",
+    "batch": "bes.sweeps.batching",
+    "load_batch": "bes.sweeps.cases",
+    "load_front": "bes.sweeps.front",
+    "sweep": "bes.sweeps.sweeping",
     "init_study": "bes.starting",
     "load_result": "bes.results.result",
     "load_study": "bes.study",
@@ -45,6 +59,8 @@ __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return import_module("bes.charts")
     if name not in _HOMES:
         raise AttributeError(f"module 'bes' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

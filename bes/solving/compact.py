@@ -40,10 +40,11 @@ class Compact:
         x, bound = self._branch(program, target, clock, listener, start)
         x, duals = _settle(program.linear, program.cost(target.objective), x)
         value = program.value(target.objective, x)
-        proved = relative_gap(value, bound) <= target.gap
+        floor = program.floors.get(target.objective, 0.0)
+        proved = relative_gap(value, bound, floor) <= target.gap
         status = "optimal" if proved else "time_limit" if clock.left_s <= 0 else "stalled"
         shared = duals[program.row_owner == DISTRICT]
-        return Solution(x, value, min(bound, value), status, shared)  # type: ignore[arg-type]
+        return Solution(x, value, min(bound, value), status, shared, floor)  # type: ignore[arg-type]
 
     def close(self) -> None:
         """It holds nothing between solves."""
@@ -57,12 +58,13 @@ class Compact:
         start: Solution | None,
     ) -> tuple[Array, float]:
         """A design and a bound."""
+        floor = program.floors.get(target.objective, 0.0)
         solver = highs.load(
             program.linear,
             program.cost(target.objective),
             relax=False,
             mip_rel_gap=target.gap,
-            mip_abs_gap=ABSOLUTE_GAP / 2,
+            mip_abs_gap=max(ABSOLUTE_GAP / 2, 0.999 * target.gap * floor),
             time_limit=max(clock.left_s, 0.0),
         )
         solver.changeObjectiveOffset(program.constants[target.objective])
@@ -70,9 +72,8 @@ class Compact:
             solver.setSolution(len(start.x), np.arange(len(start.x), dtype=np.int32), start.x)
 
         def tell(event: highspy.HighsCallbackEvent) -> None:
-            listener(
-                Progress("Solving", event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-            )
+            now = event.data_out
+            listener(Progress("Solving", now.mip_primal_bound, now.mip_dual_bound, floor))
 
         solver.cbMipInterrupt.subscribe(tell)
         highs.run_interruptibly(solver)

@@ -6,6 +6,7 @@ import numpy as np
 
 from bes.solving import boxes
 from bes.solving.blocks import Blocks
+from bes.solving.counts import with_counts
 from bes.solving.generation import Cover, ask, proof_of
 from bes.solving.linear import Array
 from bes.solving.master import Master
@@ -14,11 +15,11 @@ from bes.solving.pooling import Pooled
 from bes.solving.pricers import OpenPricers
 from bes.solving.pricing import Column
 from bes.solving.program import Program
-from bes.solving.search import Search
+from bes.solving.search import Costs, Search
 
 # What a unit of shortfall costs at first: a shared row is in kW, an account in money or kg. The
 # search raises both until no shortfall is left, so they affect its speed and never its answer.
-_ROW_PENALTY, _ACCOUNT_PENALTY = 1000.0, 10.0
+_ROW_PENALTY, _ACCOUNT_PENALTY, _COUNT_PENALTY = 1e3, 1e2, 1e5
 _MONEY = ("capex", "opex", "totex")
 
 
@@ -27,7 +28,8 @@ class Decomposition:
 
     def __init__(self, program: Program, blocks: Blocks, open_pricers: OpenPricers) -> None:
         self._program, self._blocks = program, blocks
-        self._pooled = Pooled(blocks, program.is_design)
+        counted, self._count_rows = with_counts(program, blocks)
+        self._pooled = Pooled(counted, program.is_design)
         self._pricers = open_pricers(self._pooled.buildings)
         self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in blocks.buildings]
         self._master: Master | None = None
@@ -43,6 +45,7 @@ class Decomposition:
         penalty = self._on_accounts(
             dict.fromkeys(program.constants, _ACCOUNT_PENALTY), _ROW_PENALTY
         )
+        penalty[self._count_rows] = _COUNT_PENALTY
         kind = (target.objective, *sorted(target.limits))
         centre = (
             self._centres[kind]
@@ -70,9 +73,10 @@ class Decomposition:
         master.set_limits(np.append(limits, pooled.district.row_upper[len(limits) :]))
         master.set_costs(goal, penalty)
 
-        constant = program.constants[target.objective]
+        name = target.objective
+        costs = Costs(goal, program.constants[name], program.floors.get(name, 0.0), penalty)
         search = Search(
-            pooled, master, self._pricers, target, goal, penalty, constant, clock, listener
+            pooled, self._count_rows, master, self._pricers, target, costs, clock, listener
         )
         if start is not None:
             master.add(enumerate(Column.of(b, start.x[b.columns]) for b in pooled.buildings))

@@ -1,7 +1,7 @@
 """Column generation with smoothed duals."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from bes.solving.boxes import Box
 from bes.solving.linear import Array
 from bes.solving.master import Master, Mix
-from bes.solving.outcome import ABSOLUTE_GAP, Clock
+from bes.solving.outcome import Clock
 from bes.solving.pooling import Pooled
 from bes.solving.pricers import Pricers
 from bes.solving.pricing import Column, Reply, Request
@@ -17,7 +17,7 @@ from bes.solving.pricing import Column, Reply, Request
 Cover = Sequence[tuple[Box, ...]]
 """For each building, boxes that hold every pattern that is still of interest."""
 
-_MOST_ROUNDS = 400
+_MOST_ROUNDS = 100
 _SMOOTHING = 0.7
 # A pattern whose best column is within this share of the building's best is priced too.
 _CLOSE = 0.03
@@ -45,20 +45,35 @@ class Generator:
         self._blocks, self._master, self._pricers = blocks, master, pricers
         self._goal, self._clock = goal, clock
         self.centre = np.zeros(len(goal))
-        self._priced_at: Array | None = None
+        self._is_priced = False
 
-    def improve(self, share: float, rounds: int = _MOST_ROUNDS) -> Mix:
-        """Price the patterns already known, until they promise less than `share` of the value."""
+    def move_to(self, centre: Array) -> None:
+        """Start from these duals, after any change to the master."""
+        self.centre, self._is_priced = self._master.valid(centre), False
+
+    def improve(
+        self,
+        tolerance: float | Callable[[float], float],
+        rounds: int = _MOST_ROUNDS,
+        enough: float = math.inf,
+    ) -> Mix:
+        """Price the patterns already known, until they promise less than the tolerance.
+
+        Args:
+            tolerance: An amount, or a function of the mix's value.
+            enough: Also stop once those patterns are shown to cost at least this.
+        """
         master, smoothing = self._master, _SMOOTHING
         mix = master.solve()
-        if self._priced_at is not self.centre:
+        if not self._is_priced:
             self._add(self._find(self.centre, mix, _CLOSE), self.centre, mix.duals)
         at_centre = self._least(self.centre, [master.allowed(b) for b in range(len(mix.shares))])
         for _ in range(rounds):
             self._clock.check()
             mix = master.solve()
             best = master.district_term(self.centre) + at_centre.sum()
-            if mix.value - best <= max(share * abs(mix.value), ABSOLUTE_GAP / 2):
+            allowed = tolerance(mix.value) if callable(tolerance) else tolerance
+            if mix.value - best <= allowed or best >= enough:
                 return mix
             master.drop_idle(self.centre)
             blend, theirs = smoothing if math.isfinite(best) else 0.0, master.valid(mix.duals)
@@ -86,7 +101,7 @@ class Generator:
     def prove(self, cover: Cover, tolerance: float) -> Proof:
         """Price every pattern at the centre, which gives a valid bound."""
         replies = self._ask(self.centre, cover, tolerance / len(cover))
-        self._priced_at = self.centre
+        self._is_priced = True
         self._master.add(
             (building, column)
             for building, reply in enumerate(replies)

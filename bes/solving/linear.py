@@ -49,7 +49,7 @@ class Linear:
 
 @dataclass(frozen=True)
 class Reduced:
-    """A smaller problem with the same solutions: its `columns` of the full one, the rest `fixed`."""
+    """A smaller problem with the same solutions: some `columns`, with the rest `fixed`."""
 
     linear: Linear
     columns: Indices

@@ -18,6 +18,8 @@ from bes.solving.program import DISTRICT
 
 Choices = Mapping[int, Box]
 """The box that a building, or the `DISTRICT`, is held to. Those not named are free."""
+Counts = Mapping[int, tuple[float, float]]
+"""The least and the most that rows which count units are held to."""
 
 _USED = 1e-9
 _IDLE_SOLVES = 12
@@ -33,6 +35,7 @@ class Mix:
         shortfall: By how much the shared rows are broken in all.
         shares: For each building, the columns in use and their weights.
         district: The values of the district's own columns.
+        rows: The values of the shared rows.
     """
 
     value: float
@@ -40,6 +43,7 @@ class Mix:
     duals: Array
     shares: list[list[tuple[Column, float]]]
     district: Array
+    rows: Array
 
     @property
     def feasible(self) -> bool:
@@ -61,7 +65,7 @@ class Master:
 
     def __init__(self, blocks: Pooled, first: list[Column]) -> None:
         self._blocks = blocks
-        self.district = district = blocks.district
+        self.district = self._limits = district = blocks.district
         self.binaries = np.flatnonzero(district.integer).astype(np.int32)
         self._rows, self._own = district.matrix.shape
         self._first_mix = self._own + 2 * self._rows
@@ -74,6 +78,7 @@ class Master:
         self._entries: list[tuple[int, Column]] = []
         self._idle = np.empty(0, dtype=int)
         self._choices: Choices = {}
+        self._counts: Counts = {}
         self._goal, self._penalty = np.zeros(self._rows), np.zeros(self._rows)
         self._strategy = _DUAL
 
@@ -93,9 +98,16 @@ class Master:
         self.add(enumerate(first))
 
     def set_limits(self, row_upper: Array) -> None:
-        self.district = district = replace(self.district, row_upper=row_upper)
-        lower, upper = district.row_lower - self._base, district.row_upper - self._base
-        self._solver.changeRowsBounds(self._rows, _range(self._rows), lower, upper)
+        self._limits = replace(self._limits, row_upper=row_upper)
+        self._bound_rows()
+
+    def _bound_rows(self) -> None:
+        lower, upper = self._limits.row_lower.copy(), self._limits.row_upper.copy()
+        for row, (least, most) in self._counts.items():
+            lower[row], upper[row] = least, most
+        self.district = replace(self._limits, row_lower=lower, row_upper=upper)
+        rows = _range(self._rows)
+        self._solver.changeRowsBounds(self._rows, rows, lower - self._base, upper - self._base)
         self._strategy = _DUAL
 
     def set_costs(self, goal: Array, penalty: Array) -> None:
@@ -132,8 +144,11 @@ class Master:
         self._entries += entries
         self._idle = np.append(self._idle, np.zeros(len(entries), dtype=int))
 
-    def hold(self, choices: Choices) -> None:
+    def hold(self, choices: Choices, counts: Counts | None = None) -> None:
         """Use only the columns that these choices allow."""
+        if (counts or {}) != self._counts:
+            self._counts = counts or {}
+            self._bound_rows()
         if choices == self._choices:
             return
         self._choices = dict(choices)
@@ -168,6 +183,7 @@ class Master:
             row_duals[: self._rows],
             shares,
             x[: self._own],
+            np.array(solution.row_value[: self._rows]) + self._base,
         )
 
     def valid(self, duals: Array) -> Array:
@@ -202,7 +218,7 @@ class Master:
         prices, kept = self._goal - duals, set()
         for block, columns in zip(self._blocks.buildings, self.columns, strict=True):
             own = prices[block.rows]
-            worst_first = sorted(columns, key=lambda column: -(own @ column.activity))  # noqa: B023
+            worst_first = sorted(columns, key=lambda column: -(own @ column.activity))
             kept.update({column.pattern: column for column in worst_first}.values())
         basic = set(self._solver.getBasicVariables()[1] - self._first_mix)
         self._idle[old] = 0

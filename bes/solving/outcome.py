@@ -14,11 +14,12 @@ Status = Literal["optimal", "time_limit", "stalled"]
 ABSOLUTE_GAP = 1e-4
 
 
-def relative_gap(value: float, bound: float) -> float:
-    """(value - bound) / |value|; infinite while there is no design or no bound."""
+def relative_gap(value: float, bound: float, floor: float = 0.0) -> float:
+    """(value - bound) / max(|value|, floor); infinite while there is no design or no bound."""
     if value - bound <= ABSOLUTE_GAP:
         return 0.0
-    return (value - bound) / abs(value) if value and math.isfinite(value) else math.inf
+    size = max(abs(value), floor)
+    return (value - bound) / size if 0 < size < math.inf else math.inf
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Solution:
     bound: float
     status: Status
     duals: Array
+    floor: float = 0.0
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.value, self.bound, self.floor)
 
 
 @dataclass(frozen=True)
@@ -58,10 +64,11 @@ class Progress:
     stage: str
     value: float = math.inf
     bound: float = -math.inf
+    floor: float = field(default=0.0, repr=False)
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.value, self.bound)
+        return relative_gap(self.value, self.bound, self.floor)
 
 
 Listener = Callable[[Progress], None]

@@ -8,7 +8,7 @@ from bes.solving import highs
 from bes.solving.blocks import Block, Blocks
 from bes.solving.linear import Array, Indices, Linear
 from bes.solving.outcome import Target
-from bes.solving.program import Program
+from bes.solving.program import DISTRICT, Program
 
 _NOTHING = 1e-7
 # Far below any price, and enough to choose among ties.
@@ -19,38 +19,54 @@ def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
     """Drop units that are bought and unused, and flows that run against each other."""
     x = x.clip(program.linear.lower, program.linear.upper)
     x[program.linear.integer] = np.rint(x[program.linear.integer])
-    district = blocks.limited(program, target.limits)
-    pairs = program.exclusive
-    clashing = pairs[x[pairs].min(axis=1) > _NOTHING]
-    if len(clashing):
-        goal = int(blocks.position(program, target.objective)[0])
-        activity = np.zeros(len(blocks.rows))
-        for block in blocks.buildings:
-            activity[block.rows] += block.activity(x[block.columns])
-        for building in np.unique(program.column_owner[clashing[:, 0]]):
-            block = blocks.buildings[building]
-            activity[block.rows] -= block.activity(x[block.columns])
-            own = pairs[np.isin(pairs, block.columns).all(axis=1)]
-            x[block.columns], x[blocks.district_columns] = _separate(
-                block,
-                district,
-                activity,
-                goal,
-                np.searchsorted(block.columns, own),
-                np.concatenate([x[block.columns], x[blocks.district_columns]]),
-            )
-            activity[block.rows] += block.activity(x[block.columns])
-
+    if len(_clashing(program.exclusive, x)):
+        _separate_all(program, blocks, target, x)
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
     for block in blocks.buildings:
         x[block.columns] = _without_idle_units(block, x[block.columns])
     return x
 
 
+def _clashing(pairs: Indices, x: Array) -> Indices:
+    return pairs[x[pairs].min(axis=1) > _NOTHING]
+
+
+def _separate_all(program: Program, blocks: Blocks, target: Target, x: Array) -> None:
+    """Run again, one by one, the buildings that clash, and any while the district does."""
+    district = blocks.limited(program, target.limits)
+    goal = int(blocks.position(program, target.objective)[0])
+    pairs, owner = program.exclusive, program.column_owner[program.exclusive[:, 0]]
+    activity = np.zeros(len(blocks.rows))
+    for block in blocks.buildings:
+        activity[block.rows] += block.activity(x[block.columns])
+    for building, block in enumerate(blocks.buildings):
+        columns = np.concatenate([block.columns, blocks.district_columns])
+        own, shared = (pairs[owner == whose] for whose in (building, DISTRICT))
+        if not len(_clashing(own, x)) and not len(_clashing(shared, x)):
+            continue
+        order = np.argsort(columns)
+        own, shared = (
+            order[np.searchsorted(columns, some[np.isin(some, columns).all(axis=1)], sorter=order)]
+            for some in (own, shared)
+        )
+        both = np.concatenate([own, shared])
+        # It may take several buildings' curtailment to relieve the district's own store.
+        forced = both if building == len(blocks.buildings) - 1 else own
+        activity[block.rows] -= block.activity(x[block.columns])
+        x[columns] = _separate(block, district, activity, goal, both, forced, x[columns])
+        activity[block.rows] += block.activity(x[block.columns])
+
+
 def _separate(
-    block: Block, district: Linear, others: Array, goal: int, pairs: Indices, x: Array
-) -> tuple[Array, Array]:
-    """Run one building again, beside the others as they are, with no pair running at once."""
+    block: Block,
+    district: Linear,
+    others: Array,
+    goal: int,
+    pairs: Indices,
+    forced: Indices,
+    x: Array,
+) -> Array:
+    """Run one building beside the others as they are, with no `forced` pair running at once."""
     own = block.linear
     place = sparse.eye_array(len(others), format="csc")[:, block.rows]
     taken = others + place @ block.shared_fixed
@@ -71,9 +87,9 @@ def _separate(
     solver = highs.load(joint.with_bounds(binaries, x[binaries], x[binaries]), cost)
     while highs.solve_lp(solver):
         x = highs.values(solver)
-        clashing = pairs[x[pairs].min(axis=1) > _NOTHING]
+        clashing = _clashing(forced, x)
         if not len(clashing):
-            return x[: len(own.lower)], x[len(own.lower) :]
+            return x
         smaller = clashing[np.arange(len(clashing)), x[clashing].argmin(axis=1)].astype(np.int32)
         solver.changeColsBounds(len(smaller), smaller, *np.zeros((2, len(smaller))))
     raise SolverError(

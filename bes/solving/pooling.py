@@ -66,7 +66,7 @@ class Pooled:
             for member in group:
                 moved[member.building].append((member, len(district.row_lower) - 1))
         self.buildings = tuple(map(_without, blocks.buildings, moved))
-        self.district, self.shared_rows = district, len(blocks.rows)
+        self.district, self.shared_rows = district, len(blocks.district.row_lower)
         self._unit_solvers = [_of_size_one(pool.unit) for pool in self._pools]
 
     def widen(self, by_shared_row: Array, fill: float) -> Array:
@@ -150,7 +150,7 @@ def _signature(block: Block, member: _Member) -> tuple[bytes, ...]:
 def _pool(blocks: Blocks, group: list[_Member]) -> _Pool:
     owners = [blocks.buildings[member.building] for member in group]
     unit, own = _parts(owners[0], group[0])
-    shape = len(blocks.rows), own.shape[1]
+    shape = len(blocks.district.row_lower), own.shape[1]
     return _Pool(
         unit,
         sparse.csr_array((own.data, (owners[0].rows[own.row], own.col)), shape),

@@ -73,6 +73,13 @@ class Pricer:
     def __init__(self, block: Block) -> None:
         self._block = block
         self._binaries = block.binaries.astype(np.int32)
+        entries = block.linear.matrix[:, block.binaries].tocoo()
+        side = np.where(
+            entries.data > 0,
+            *(ends[entries.row] for ends in (block.linear.row_upper, block.linear.row_lower)),
+        )
+        # A binary that can only loosen rows may as well be 1 when it costs nothing.
+        self._only_allows = np.bincount(entries.col, np.isfinite(side), len(self._binaries)) == 0
         self._bases: dict[Box, highspy.HighsBasis] = {}
         self._patterns: dict[Box, tuple[Reduced, highspy.HighsBasis | None]] = {}
 
@@ -117,13 +124,17 @@ class Pricer:
         """Best-first branch and bound, starting from the leaves of the last search."""
         solver = _load(self._block.linear, cost)
         stakes = np.abs(cost[self._binaries])
+        gratis = self._only_allows & (cost[self._binaries] <= 0)
         best = min(reply.bounds.values(), default=math.inf)
         waiting: list[tuple[float, Box, int]] = []
 
         def visit(box: Box, basis: highspy.HighsBasis | None, strategy: int) -> None:
             nonlocal best
             clock.check()
-            solver.changeColsBounds(len(box), self._binaries, *boxes.bounds(box))
+            lower, upper = boxes.bounds(box)
+            solver.changeColsBounds(
+                len(box), self._binaries, np.maximum(lower, upper * gratis), upper
+            )
             _start_from(solver, basis, strategy)
             if not highs.solve_lp(solver):
                 return

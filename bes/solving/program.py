@@ -1,7 +1,7 @@
 """The model's matrix, sliced by building."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import linopy
 import numpy as np
@@ -29,6 +29,9 @@ class Program:
         price_guess: A guess of each row's dual when costs are minimised.
         exclusive: Pairs of columns, of which a result uses at most one.
         opposite: Pairs of columns, of which only the difference counts.
+        choices: For each thing that buildings may install, the columns that say which do.
+        floors: For an account that credits can bring near zero, the least size that its gap is
+            taken as a share of.
     """
 
     linear: Linear
@@ -42,6 +45,8 @@ class Program:
     exclusive: Indices
     opposite: Indices
     buildings: tuple[str, ...]
+    choices: tuple[Indices, ...] = ()
+    floors: Mapping[str, float] = field(default_factory=dict)
 
     def cost(self, account: str) -> Array:
         return self.linear.matrix[self.shared_rows[account]].toarray()[0]
@@ -86,11 +91,14 @@ def extract(model: DistrictModel) -> Program:
 
     column_owner = np.full(len(labels), DISTRICT)
     is_design = np.zeros(len(labels), dtype=bool)
+    choices = []
     for name in model.linopy.variables:
         own = model.linopy.variables[name].labels
         columns, owners = _owners(own, model.inputs)
         is_design[column_of[columns]] = not {"period", "day"} & set(own.dims)
         column_owner[column_of[columns]] = owners
+        if own.dims == ("building",) and (matrices.vtypes[column_of[columns]] != "C").all():
+            choices.append(column_of[columns])
 
     names = model.account_names
     first_account = len(matrices.clabels)
@@ -132,7 +140,17 @@ def extract(model: DistrictModel) -> Program:
         column_of[_label_pairs(model.exclusive)],
         column_of[_label_pairs(model.opposite)],
         tuple(model.inputs["building"].values.tolist()),
+        tuple(choices),
+        _floors(model.inputs),
     )
+
+
+def _floors(inputs: xr.Dataset) -> dict[str, float]:
+    """A tenth of the bill and of the carbon, were all demand met by electricity from the grid."""
+    demands = ("electricity_demand_kw", "hot_water_demand_kw", "thermostat_heat_kw")
+    kwh = sum(inputs[key].sum("building") for key in demands) * inputs["weight"] * inputs["step_h"]
+    bill, carbon = (float((kwh * abs(inputs[key])).sum()) / 10 for key in ("buy", "carbon_kg_kwh"))
+    return {"opex": bill, "totex": bill, "gwp": carbon}
 
 
 def _label_pairs(pairs: list[tuple[linopy.Variable, linopy.Variable]]) -> Indices:

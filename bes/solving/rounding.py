@@ -4,7 +4,8 @@ import numpy as np
 
 from bes.solving import boxes
 from bes.solving.boxes import Box
-from bes.solving.master import Choices, Master, Mix
+from bes.solving.linear import Array
+from bes.solving.master import Choices, Counts, Master, Mix
 from bes.solving.outcome import Clock
 from bes.solving.program import DISTRICT
 
@@ -17,18 +18,19 @@ def undecided(master: Master, mix: Mix) -> dict[int, dict[Box, float]]:
     mixed = {b: own for b in range(len(mix.shares)) if len(own := mix.patterns(b)) > 1}
     chosen = mix.district[master.binaries]
     if (np.abs(chosen - np.rint(chosen)) > 1e-7).any():
-        share = float(chosen[np.abs(chosen - np.rint(chosen)) > 1e-7].mean())
-        up, down = np.ceil(chosen - 1e-7), np.floor(chosen + 1e-7)
-        return {DISTRICT: {boxes.pattern_of(up): share, boxes.pattern_of(down): 1 - share}} | mixed
+        ways = _least_broken(master, mix), np.ceil(chosen - 1e-7), np.floor(chosen + 1e-7)
+        return {DISTRICT: dict.fromkeys(map(boxes.pattern_of, ways), 1.0)} | mixed
     return mixed
 
 
 def heaviest(master: Master, mix: Mix) -> dict[int, Box]:
     chosen = {building: next(iter(mix.patterns(building))) for building in range(len(mix.shares))}
-    return chosen | {DISTRICT: boxes.pattern_of(mix.district[master.binaries])}
+    return chosen | {DISTRICT: boxes.pattern_of(_least_broken(master, mix))}
 
 
-def dive(master: Master, choices: Choices, mix: Mix, clock: Clock) -> dict[int, Box]:
+def dive(
+    master: Master, choices: Choices, counts: Counts, mix: Mix, clock: Clock
+) -> dict[int, Box]:
     """Settle the undecided a few at a time, and let the others make up for each step."""
     held, steps = dict(choices), 0
     while mixed := undecided(master, mix):
@@ -43,8 +45,23 @@ def dive(master: Master, choices: Choices, mix: Mix, clock: Clock) -> dict[int, 
             tries = [{surest[0]: pattern} for pattern in mixed[surest[0]]]
         outcomes = []
         for step in tries:
-            master.hold(held | step)
+            master.hold(held | step, counts)
             outcomes.append((master.solve(), step))
         mix, step = min(outcomes, key=lambda outcome: outcome[0].value)
         held |= step
     return heaviest(master, mix)
+
+
+def _least_broken(master: Master, mix: Mix) -> Array:
+    """Round each of the district's binaries the way that breaks its rows least."""
+    district, chosen = master.district, mix.district[master.binaries]
+    entries = district.matrix[:, master.binaries].tocoo()
+    broken = []
+    for whole in (0, 1):
+        rows = mix.rows[entries.row] + entries.data * (whole - chosen[entries.col])
+        over = np.maximum(
+            district.row_lower[entries.row] - rows, rows - district.row_upper[entries.row]
+        )
+        broken.append(np.bincount(entries.col, over.clip(min=0), len(chosen)))
+    decided = np.abs(chosen - np.rint(chosen)) <= 1e-7
+    return np.where(decided, np.rint(chosen), broken[1] < broken[0])

@@ -2,15 +2,15 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from bes.solving import boxes
-from bes.solving.boxes import FREE
+from bes.solving.branching import Node, split
 from bes.solving.generation import Cover, Generator, Proof
-from bes.solving.linear import Array
-from bes.solving.master import Choices, Master, Mix
+from bes.solving.linear import Array, Indices
+from bes.solving.master import Master, Mix
 from bes.solving.outcome import (
     ABSOLUTE_GAP,
     Clock,
@@ -26,24 +26,29 @@ from bes.solving.outcome import (
 )
 from bes.solving.pooling import Pooled
 from bes.solving.pricers import Pricers
-from bes.solving.program import DISTRICT
 from bes.solving.rounding import dive, heaviest, undecided
 
 # The shares of the gap left to column generation and to the buildings' own branching. The rest is
 # for rounding.
 _GENERATION, _PRICING = 0.4, 0.05
-_MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 30, 7
+_MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 20, 7
 # The search has stalled when this many nodes take less than a tenth off the gap.
-_PATIENCE = 60
-_SETTLING_ROUNDS = 15
+_PATIENCE = 40
+_SETTLING_ROUNDS = 12
 
 
-@dataclass(order=True)
-class _Node:
-    bound: float
-    choices: Choices = field(compare=False)
-    cover: Cover = field(compare=False)
-    centre: Array = field(compare=False)
+@dataclass(frozen=True)
+class Costs:
+    """The objective as weights on the shared rows plus a constant, and the price of shortfall.
+
+    Attributes:
+        floor: The least size of objective that the gap is taken as a share of.
+    """
+
+    goal: Array
+    constant: float
+    floor: float
+    penalty: Array
 
 
 class Search:
@@ -56,35 +61,37 @@ class Search:
     def __init__(
         self,
         blocks: Pooled,
+        count_rows: Indices,
         master: Master,
         pricers: Pricers,
         target: Target,
-        goal: Array,
-        penalty: Array,
-        constant: float,
+        costs: Costs,
         clock: Clock,
         listener: Listener,
     ) -> None:
-        self._blocks, self._master, self._pricers, self._target = blocks, master, pricers, target
-        self._goal, self._penalty, self._constant = goal, penalty, constant
+        self._blocks, self._count_rows, self._master = blocks, count_rows, master
+        self._pricers, self._target, self._costs = pricers, target, costs
         self._clock, self._listener = clock, listener
-        self._generator = Generator(blocks, master, pricers, goal, clock)
+        self._generator = Generator(blocks, master, pricers, costs.goal, clock)
         self._best: Mix | Solution | None = None
-        self._value, self._duals = math.inf, np.zeros(len(goal))
-        self._open: list[_Node] = []
+        self._value = math.inf
+        self._open: list[Node] = []
         self._closed = math.inf
         self._tried: set[tuple[bytes, ...]] = set()
         self.cover: Cover = []
-        self.centre = np.zeros(len(goal))
+        self.centre = self._duals = np.zeros(len(costs.goal))
 
     def start_from(self, start: Solution, value: float) -> None:
-        self._best, self._value = start, value - self._constant
+        self._best, self._value = start, value - self._costs.constant
 
     def run(self, cover: Cover, centre: Array, known: Proof | None) -> Solution:
-        self.cover, self.centre = cover, self._master.valid(centre)
-        self._open = [_Node(known.bound if known else -math.inf, {}, cover, self.centre)]
+        """`known` is the proof at `centre`, if that has been priced already."""
+        self.cover = cover
+        self.centre = self._duals = self._master.valid(centre)
+        self._open = [Node(known.bound if known else -math.inf, cover, self.centre)]
         status: Status = "stalled"
         try:
+            self._generator.move_to(self.centre)
             self._first_design()
             if self._target.tied:
                 self._settle(self._open[0])
@@ -96,27 +103,36 @@ class Search:
             status = "time_limit"
         if self._best is None:
             raise Infeasible if self._bound == math.inf else NoneFound
-        value, bound = self._value + self._constant, self._bound + self._constant
+        now = self._progress()
         status = "optimal" if self._is_done() else status
-        return Solution(self._x(self._best), value, bound, status, self._duals)
+        return Solution(self._x(self._best), now.value, now.bound, status, self._duals, now.floor)
 
     @property
     def _bound(self) -> float:
+        # The first node may be under way; the least of the others is one of its two children.
         return min(self._closed, self._value, *(node.bound for node in self._open[:3]))
+
+    def _gap_at(self, value: float) -> float:
+        """The gap asked for, as an amount."""
+        size = max(abs(value + self._costs.constant), self._costs.floor)
+        return max(self._target.gap * size * (1 - 1e-9), ABSOLUTE_GAP)
+
+    def _tolerance(self, share: float, slack: float, value: float) -> float:
+        return max(share * self._gap_at(value), slack)
 
     @property
     def _cutoff(self) -> float:
         """A bound at or above this proves the gap."""
-        allowed = self._target.gap * abs(self._value + self._constant) * (1 - 1e-9)
-        return self._value - max(allowed, ABSOLUTE_GAP) if self._best else math.inf
+        return math.inf if self._best is None else self._value - self._gap_at(self._value)
+
+    def _progress(self) -> Progress:
+        shift = self._costs.constant
+        return Progress("Solving", self._value + shift, self._bound + shift, self._costs.floor)
 
     def _is_done(self) -> bool:
-        gap = relative_gap(self._value + self._constant, self._bound + self._constant)
-        return self._best is not None and gap <= self._target.gap
-
-    def _tell(self) -> None:
-        shift = self._constant
-        self._listener(Progress("Solving", self._value + shift, self._bound + shift))
+        now = self._progress()
+        gap = relative_gap(now.value, now.bound, now.floor)
+        return self._best is not None and (gap <= self._target.gap or self._bound >= self._cutoff)
 
     def _first_design(self) -> None:
         """Round the columns at hand, so that a short time limit still ends with a design."""
@@ -133,144 +149,121 @@ class Search:
             for child in children:
                 heapq.heappush(self._open, child)
             gaps.append(self._value - self._bound)
-            if len(gaps) > _PATIENCE and math.inf > gaps[-1] > 0.9 * gaps[-_PATIENCE]:
+            if len(gaps) > _PATIENCE and gaps[-1] >= 0.9 * gaps[-_PATIENCE]:
                 break
 
-    def _settle(self, node: _Node) -> None:
+    def _settle(self, node: Node) -> None:
         """Improve on the start for a bounded number of rounds."""
-        generator, share = self._generator, _GENERATION * self._target.gap
-        generator.centre = node.centre
         for _ in range(2):
-            self._master.hold({})
-            scale = self._target.gap * abs(self._value + self._constant)
-            self._take(node, generator.prove(node.cover, scale))
-            mix = generator.improve(share, _SETTLING_ROUNDS)
-            node.centre, before = generator.centre, self._value
+            self._enter(node)
+            before = self._value
+            self._prove(node, self._gap_at(before))
+            mix = self._generator.improve(self._gap_at(before), _SETTLING_ROUNDS)
+            node.centre = self._generator.centre
             self._round(node, mix, None)
-            if before - self._value <= scale:
+            if before - self._value <= self._gap_at(before):
                 break
 
-    def _explore(self, node: _Node) -> list[_Node]:
+    def _enter(self, node: Node) -> None:
+        self._master.hold(node.choices, node.counts)
+        self._generator.move_to(node.centre)
+
+    def _explore(self, node: Node) -> list[Node]:
         """Raise the node's bound until it proves the gap, or else split the node."""
-        master, generator = self._master, self._generator
-        generator.centre = node.centre
-        master.hold(node.choices)
-        master.set_costs(self._goal, self._penalty)
+        master, generator, costs = self._master, self._generator, self._costs
+        master.set_costs(costs.goal, costs.penalty)
+        self._enter(node)
         if not all(master.allowed(building) for building in range(len(node.cover))):
-            self._take(node, generator.prove(node.cover, 0.0))
-        share, raises, mix = _GENERATION * self._target.gap, 0, None
+            self._prove(node, 0.0)
+        share, raises, mix, slack = _GENERATION, 0, None, 0.0
         for _ in range(_MOST_PROOFS):
             if node.bound >= self._cutoff:
                 break
-            master.hold(node.choices)
-            mix = generator.improve(share)
+            enough = self._cutoff + share * self._gap_at(self._value)
+            mix = generator.improve(partial(self._tolerance, share, slack), enough=enough)
             node.centre = generator.centre
-            if not node.choices:
+            if node.is_root:
                 self.centre = node.centre
             if mix.feasible and mix.value < self._value:
                 self._round(node, mix, None)
             if node.bound >= self._cutoff:
                 break
-            scale = self._target.gap * abs(mix.value + self._constant)
-            self._take(node, generator.prove(node.cover, _PRICING * scale))
-            mix = master.solve()
-            if mix.value - node.bound > max((_GENERATION + 2 * _PRICING) * scale, ABSOLUTE_GAP):
-                if mix.feasible:
+
+            gap = self._gap_at(min(mix.value, self._value))
+            self._prove(node, _PRICING * gap)
+            if node.bound >= self._cutoff:
+                break
+            before, mix = mix.value, master.solve()
+            # While whole new patterns still turn up, there is no use in refining the old ones.
+            slack = 0.1 * (before - mix.value)
+            if not mix.feasible:
+                if slack > gap and raises == 0:
                     continue
-            elif mix.feasible:
+                raises += 1
+                if raises == 3 and self._best is None and self._is_hopeless(node):
+                    node.bound = math.inf
+                master.set_costs(costs.goal, costs.penalty * 10.0 ** min(raises, _MOST_RAISES))
+                self._enter(node)
+            elif mix.value - node.bound <= (_GENERATION + 2 * _PRICING) * gap:
+                self._round(node, mix, share * gap)
                 if undecided(master, mix):
-                    if node.bound < self._cutoff:
-                        self._round(node, mix, share)
                     break
-                self._offer(mix)
                 share /= 2
-                continue
-            raises += 1
-            if raises == 3 and self._best is None and self._is_hopeless(node):
-                node.bound = math.inf
-            master.set_costs(self._goal, self._penalty * 10.0 ** min(raises, _MOST_RAISES))
         if node.bound < self._cutoff and mix is not None and undecided(master, mix):
-            return self._split(node, mix)
+            weights = costs.goal - node.centre
+            return split(node, mix, self._blocks, master, weights, self._count_rows)
         self._closed = min(self._closed, node.bound)
         return []
 
-    def _take(self, node: _Node, proof: Proof) -> None:
-        """Use a proof, and forget the boxes that it shows cannot beat the best design enough."""
-        if not node.choices and node.cover == self.cover:
+    def _prove(self, node: Node, tolerance: float) -> None:
+        """Get a bound, and forget the boxes that cannot beat the best design by enough."""
+        proof = self._generator.prove(node.cover, tolerance)
+        if node.is_root and node.cover == self.cover:
             self.cover = [tuple(excess) for excess in proof.excess]
         node.bound = max(node.bound, proof.bound)
-        room, cover = self._cutoff - proof.bound, []
+        room, cover = max(self._cutoff - proof.bound, 0), []
         for excess in proof.excess:
-            ruled_out = [extra for extra in excess.values() if extra > max(room, 0)]
-            self._closed = min([self._closed, *(proof.bound + extra for extra in ruled_out)])
-            cover.append(tuple(box for box, extra in excess.items() if not extra > max(room, 0)))
+            ruled_out = [proof.bound + extra for extra in excess.values() if extra > room]
+            self._closed = min([self._closed, *ruled_out])
+            cover.append(tuple(box for box, extra in excess.items() if not extra > room))
         node.cover = cover
-        self._tell()
+        self._listener(self._progress())
 
-    def _round(self, node: _Node, mix: Mix, share: float | None) -> None:
-        """Look for a design near the mix, and leave the master as it was."""
-        master, generator = self._master, self._generator
-        if undecided(master, mix):
-            patterns = dive(master, node.choices, mix, self._clock)
-            master.hold(patterns)
-            self._offer(mix := master.solve())
-            key = tuple(patterns.values())
-            if share is not None and node.bound < self._cutoff and key not in self._tried:
-                self._tried.add(key)
-                mix = generator.improve(share)
-        self._offer(mix)
-        generator.centre = node.centre
-        master.hold(node.choices)
+    def _round(self, node: Node, mix: Mix, tolerance: float | None) -> None:
+        """Look for a design near the mix; with a tolerance, tune its sizes with new columns."""
+        master = self._master
+        if not undecided(master, mix):
+            self._offer(mix)
+            return
+        patterns = dive(master, node.choices, node.counts, mix, self._clock)
+        master.hold(patterns)
+        self._offer(master.solve())
+        key = tuple(patterns.values())
+        if tolerance is not None and node.bound < self._cutoff and key not in self._tried:
+            self._tried.add(key)
+            self._generator.move_to(node.centre)
+            self._offer(self._generator.improve(tolerance, enough=self._value))
+        self._enter(node)
 
     def _offer(self, mix: Mix) -> None:
         if mix.feasible and mix.value < self._value:
             self._best, self._value, self._duals = mix, mix.value, self._generator.centre
-            self._tell()
+            self._listener(self._progress())
 
-    def _is_hopeless(self, node: _Node) -> bool:
+    def _is_hopeless(self, node: Node) -> bool:
         """Whether even the least shortfall, at any cost, is proved to be above zero."""
-        master, nothing = self._master, np.zeros(len(self._goal))
-        master.set_costs(nothing, self._penalty / self._penalty.max())
-        generator, cover = (
-            Generator(self._blocks, master, self._pricers, nothing, self._clock),
-            node.cover,
-        )
+        master, penalty, cover = self._master, self._costs.penalty, node.cover
+        nothing = np.zeros(len(penalty))
+        master.set_costs(nothing, penalty / np.median(penalty))
+        generator = Generator(self._blocks, master, self._pricers, nothing, self._clock)
         for _ in range(_MOST_PROOFS):
-            if generator.improve(0.2).feasible:
+            if generator.improve(lambda value: 0.2 * value + 1e-9).feasible:
                 break
             proof = generator.prove(cover, 0.0)
             if proof.bound > 1e-6:
                 return True
             cover = [tuple(excess) for excess in proof.excess]
         return False
-
-    def _split(self, node: _Node, mix: Mix) -> list[_Node]:
-        """Branch on the undecided binary with the most money or carbon at stake."""
-        weights, candidates = self._goal - node.centre, []
-        for owner, patterns in undecided(self._master, mix).items():
-            if owner == DISTRICT:
-                chosen = mix.district[self._master.binaries]
-                stakes = (self._master.district.matrix.T @ weights)[self._master.binaries]
-            else:
-                block = self._blocks.buildings[owner]
-                chosen = sum(
-                    (boxes.bounds(p)[0] * share for p, share in patterns.items()), np.zeros(1)
-                )
-                stakes = (block.shared.T @ weights[block.rows])[block.binaries]
-            doubt = np.minimum(chosen, 1 - chosen).clip(min=0) * (1 + np.abs(stakes))
-            candidates.append((doubt.max(), owner, int(doubt.argmax()), len(chosen)))
-        _, owner, binary, count = max(candidates)
-
-        children = []
-        for choice in (0, 1):
-            box = boxes.decide(node.choices.get(owner, boxes.everything(count)), binary, choice)
-            cover = list(node.cover)
-            if owner != DISTRICT:
-                kept = (own for own in cover[owner] if own[binary] in (FREE, choice))
-                cover[owner] = tuple(boxes.decide(own, binary, choice) for own in kept)
-            if all(cover):
-                children.append(replace(node, choices={**node.choices, owner: box}, cover=cover))
-        return children
 
     def _x(self, best: Mix | Solution) -> Array:
         if isinstance(best, Solution):

@@ -1,5 +1,6 @@
 """Choose a method, and settle ties between designs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -74,7 +75,7 @@ class Solver:
         x = polish(program, self._blocks, target, best.x)
         value = program.value(objective, x)
         status = "stalled" if best.status == "optimal" else best.status
-        if relative_gap(value, best.bound) <= gap * (1 + 1e-6):
+        if relative_gap(value, best.bound, best.floor) <= gap * (1 + 1e-6):
             status = "optimal"
         return replace(best, x=x, value=value, bound=min(best.bound, value), status=status)
 
@@ -86,12 +87,13 @@ class Solver:
     ) -> Solution:
         """Spend what is left of the gap, and no more, on the second account."""
         gap = self._settings.gap
+        room = 0.95 * gap * max(abs(best.bound) / (1 + gap), best.floor)
         allowed = max(
-            best.value + ABSOLUTE_GAP / 100, best.bound + 0.95 * gap * abs(best.bound) / (1 + gap)
+            best.value + ABSOLUTE_GAP / 100, best.bound + room if best.gap < gap else -math.inf
         )
         allowed = min(allowed, first.limits.get(first.objective, allowed))
         target = Target(then, {**first.limits, first.objective: allowed}, gap, tied=first.objective)
-        settling = Progress("Settling ties", best.value, best.bound)
+        settling = Progress("Settling ties", best.value, best.bound, best.floor)
         try:
             second = self._method.solve(target, clock, lambda _: listener(settling), best)
         except (OutOfTime, Infeasible):

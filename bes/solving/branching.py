@@ -1,0 +1,80 @@
+"""A part of the search space, and how to split it."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bes.solving import boxes
+from bes.solving.boxes import FREE
+from bes.solving.generation import Cover
+from bes.solving.linear import Array, Indices
+from bes.solving.master import Choices, Counts, Master, Mix
+from bes.solving.pooling import Pooled
+from bes.solving.program import DISTRICT
+from bes.solving.rounding import undecided
+
+# A count closer than this to a whole number gains too little from a split.
+_FRACTION = 0.02
+
+
+@dataclass(order=True)
+class Node:
+    """Nodes order by their bound. `centre` holds the duals to start from."""
+
+    bound: float
+    cover: Cover = field(compare=False)
+    centre: Array = field(compare=False)
+    choices: Choices = field(compare=False, default_factory=dict)
+    counts: Counts = field(compare=False, default_factory=dict)
+
+    @property
+    def is_root(self) -> bool:
+        return not self.choices and not self.counts
+
+
+def split(
+    node: Node, mix: Mix, blocks: Pooled, master: Master, weights: Array, count_rows: Indices
+) -> list[Node]:
+    """Branch on a count that is not whole, or else on one binary: that with the most at stake."""
+    by_binary, by_count = [], np.zeros(len(count_rows))
+    for owner, patterns in undecided(master, mix).items():
+        if owner == DISTRICT:
+            chosen = mix.district[master.binaries]
+            stakes = (master.district.matrix.T @ weights)[master.binaries]
+        else:
+            block = blocks.buildings[owner]
+            chosen = np.array(list(patterns.values())) @ [boxes.bounds(p)[0] for p in patterns]
+            own = np.where(np.isin(block.rows, count_rows), 0.0, weights[block.rows])
+            stakes = (block.shared.T @ own)[block.binaries]
+            counted = block.shared[np.searchsorted(block.rows, count_rows)][:, block.binaries]
+            by_count = np.maximum(by_count, counted @ (1 + np.abs(stakes)))
+        doubt = np.minimum(chosen, 1 - chosen).clip(min=0) * (1 + np.abs(stakes))
+        by_binary.append((doubt.max(), owner, int(doubt.argmax()), len(chosen)))
+
+    counts = mix.rows[count_rows]
+    fraction = np.abs(counts - np.rint(counts))
+    by_count *= np.where(fraction > _FRACTION, fraction, 0.0)
+    doubt, owner, binary, binaries = max(by_binary)
+    if by_count.max(initial=0) > (doubt if owner == DISTRICT else 0):
+        return _by_count(node, int(count_rows[by_count.argmax()]), counts[by_count.argmax()])
+    return _by_binary(node, owner, binary, binaries)
+
+
+def _by_count(node: Node, row: int, count: float) -> list[Node]:
+    least, most = node.counts.get(row, (-math.inf, math.inf))
+    ranges = (least, math.floor(count)), (math.ceil(count), most)
+    return [replace(node, counts={**node.counts, row: own}) for own in ranges]
+
+
+def _by_binary(node: Node, owner: int, binary: int, binaries: int) -> list[Node]:
+    children = []
+    for choice in (0, 1):
+        box = boxes.decide(node.choices.get(owner, boxes.everything(binaries)), binary, choice)
+        cover = list(node.cover)
+        if owner != DISTRICT:
+            kept = (own for own in cover[owner] if own[binary] in (FREE, choice))
+            cover[owner] = tuple(boxes.decide(own, binary, choice) for own in kept)
+        if all(cover):
+            children.append(replace(node, choices={**node.choices, owner: box}, cover=cover))
+    return children
