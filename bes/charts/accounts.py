@@ -7,27 +7,24 @@ import xarray as xr
 from bes.charts.balances import SMALLEST
 from bes.charts.style import ACCENT, REFERENCE, Chart, axis, blank, chart, plain, rounded
 from bes.charts.wording import item_name, quantity
+from bes.results.indicators import summary_key
+from bes.results.series import by_item
 
 _PART_COLOURS = {"capex": ACCENT, "opex": "#7fbde3"}
 
 
-def by_item(design: xr.Dataset) -> pd.DataFrame:
+def item_table(design: xr.Dataset) -> pd.DataFrame:
     """A row for each unit or purchase that counts in some account, a column for each account."""
-    amounts = design["building_accounts"].sum("building") + design["shared_accounts"]
-    table = amounts.transpose("item", "account").to_pandas()
+    table = by_item(design).transpose("item", "account").to_pandas()
     assert isinstance(table, pd.DataFrame)
     return table[(table.abs() > SMALLEST).any(axis=1)]
 
 
-def accounts_chart(
-    design: xr.Dataset, reference: xr.Dataset | None, account: str, currency: str
-) -> Chart:
+def accounts_chart(design: xr.Dataset, reference: xr.Dataset, account: str, currency: str) -> Chart:
     parts = ["capex", "opex"] if account == "totex" else [account]
-    shown = quantity(account, currency)
-    own = by_item(design)[parts] * shown.factor
-    base = pd.Series(dtype=float)
-    if reference is not None:
-        base = by_item(reference).reindex(columns=parts).sum(axis=1) * shown.factor
+    shown = quantity(summary_key(account), currency)
+    own = item_table(design)[parts] * shown.factor
+    base = item_table(reference).reindex(columns=parts).sum(axis=1) * shown.factor
     own, base = own[own.abs().sum(axis=1) > SMALLEST], base[base.abs() > SMALLEST]
     own = own.reindex(own.index.union(base.index), fill_value=0.0)
     if own.empty:

@@ -17,11 +17,12 @@ _ELECTRICITY = ("carrier", "electricity")
 _NAMES = {
     ("unit", "import"): "Grid import",
     ("unit", "export"): "Grid export",
-    _SURROUNDINGS: "Air and ground",
+    ("carrier", "cooling"): "Cold",
 }
 _COLOURS = {
     _ELECTRICITY: "#7a8794",
     ("carrier", "heat"): "#b5654a",
+    ("carrier", "cooling"): "#6699cc",
     _SURROUNDINGS: "#44aa99",
     _LOSSES: REFERENCE,
 }
@@ -67,7 +68,7 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
     links = {pair: kwh for pair, kwh in links.items() if pair[1] != _LOSSES or kwh > thinnest}
     x, y = _places(links)
     nodes = list(x)
-    links = dict(sorted(links.items(), key=lambda link: _height_of(*link[0], x, y)))
+    links = dict(sorted(links.items(), key=lambda link: _height_of(link[0], x, y)))
     colours = {node: _COLOURS.get(node) or colour_of(node[1]) for node in nodes}
 
     def label(node: Node) -> str:
@@ -104,8 +105,9 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
     return chart([trace], _HEIGHT_PX + 36, margin={"l": 2, "r": 2, "t": 12, "b": 24})
 
 
-def _height_of(source: Node, target: Node, x: Places, y: Places) -> tuple[bool, float, float]:
+def _height_of(link: tuple[Node, Node], x: Places, y: Places) -> tuple[bool, float, float]:
     """Bands leave and arrive in this order: the long ones along the top, the losses last."""
+    source, target = link
     passes = source == _ELECTRICITY and x[target] > 0.9
     return target == _LOSSES, y[target] - passes, y[source]
 

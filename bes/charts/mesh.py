@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from bes.results.result import Scene
 
-Floats, Indices = NDArray[np.float64], NDArray[np.intp]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 _NEIGHBOURS_WITHIN_M = 20.0
 # How far a roof's outline may be from the wall under it.
@@ -126,7 +127,14 @@ def _upright(ends: Floats, bottom: Floats, top: Floats) -> Floats:
 
 
 def _triangulate(shapes: NDArray[np.object_]) -> tuple[Floats, Indices]:
-    triangles, shape = shapely.get_parts(
-        shapely.constrained_delaunay_triangles(shapes), return_index=True
-    )
+    meshes = np.array([_triangles_of(shape) for shape in shapes], dtype=object)
+    triangles, shape = shapely.get_parts(meshes, return_index=True)
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], shape
+
+
+def _triangles_of(shape: shapely.Geometry) -> shapely.Geometry:
+    try:
+        return shapely.constrained_delaunay_triangles(shape)
+    except shapely.errors.GEOSException:
+        # GEOS gives up on some outlines that touch themselves; a picture can do with their hull.
+        return shapely.delaunay_triangles(shape)

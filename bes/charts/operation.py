@@ -65,8 +65,8 @@ class Timeline:
             return {"x0": str(self.starts[0]), "dx": self.step_h * _HOUR_MS, "y": y}
         return {"x0": 0, "dx": self.step_h, "y": y}
 
-    def layout(self, unit: str, **y: Any) -> dict[str, Any]:
-        shared = {"yaxis": axis(unit, automargin=False, **y), "hovermode": "x unified"}
+    def layout(self, unit: str) -> dict[str, Any]:
+        shared: dict[str, Any] = {"yaxis": axis(unit, automargin=False), "hovermode": "x unified"}
         shared |= {"showlegend": True, "margin": {"l": 64, "r": 12, "t": 8, "b": 8}}
         if self.is_calendar:
             dates = axis(type="date", tickformat="%-d %b", hoverformat="%-d %b %H:%M")
@@ -163,7 +163,8 @@ def temperature_chart(design: xr.Dataset, building: str | None = None) -> Chart:
 
 def operation_charts(design: xr.Dataset, building: str | None = None) -> dict[str, Chart]:
     """A chart for each carrier that units share, then the stores and the temperatures."""
-    flows = {"electricity": {}, "heat": {}} | balances(design, building)
+    flows: dict[str, dict[str, Series]] = {"electricity": {}, "heat": {}}
+    flows |= balances(design, building)
     flows.pop("gas", None)
     return {carrier: balance_chart(design, kw) for carrier, kw in flows.items()} | {
         "stores": stores_chart(design, building),

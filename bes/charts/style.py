@@ -19,7 +19,7 @@ _FONTS = "-apple-system, 'Segoe UI', Roboto, Arial, sans-serif"
 
 # After Okabe and Ito (2008) and Tol (2021), whose hues colour-blind readers can tell apart.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933")
-_SPARE = ("#999933", "#aa4499", "#117733", "#661100", "#6699cc")
+_SPARE = ("#aa4499", "#117733", "#661100", "#6699cc")
 _COLOURS = {
     "pv": "#f0b429",
     "import": "#4a5663",
@@ -29,6 +29,10 @@ _COLOURS = {
     "hot_water_demand": "#c9bda9",
     "air_heat_pump": "#0072b2",
     "ground_heat_pump": "#009e73",
+    "network_heat_pump": "#999933",
+    "chiller": "#88ccee",
+    "cooling": "#8a7d6b",
+    "renovation": "#8a7d6b",
     "gas_boiler": "#d55e00",
     "gas": "#d55e00",
     "space_heater": "#cc79a7",
@@ -66,7 +70,7 @@ def rounded(values: ArrayLike, digits: int = 4) -> list[Any]:
     return np.where(known, short.astype(object), None).tolist()  # type: ignore[call-overload]
 
 
-def axis(title: str = "", **more: Any) -> dict[str, Any]:
+def axis(title: str = "", /, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": plain(title), "standoff": 8, "font": {"size": 12, "color": MUTED}},
         "gridcolor": RULE,

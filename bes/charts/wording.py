@@ -8,24 +8,35 @@ from typing import Any
 NOTHING = "\N{EN DASH}"
 
 _NAMES = {
-    "abatement_cost": "Abatement cost",
-    "air_heat_pump": "Air heat pump",
+    "abated_embodied": "Carbon abated by making PV and batteries",
+    "abated_exported": "Carbon abated by PV exported",
+    "abated_self_consumed": "Carbon abated by PV used here",
+    "annual_revenue": "Revenue of PV and batteries",
+    "carbon_payback": "Carbon payback of PV",
     "capex": "Investment (CAPEX)",
     "comfort": "Discomfort",
     "curtailed": "PV curtailed",
     "electricity_demand": "Lights and appliances",
     "energy_gwp": "Carbon of energy",
+    "exchange": "Import plus export",
+    "exchange_ratio": "Import plus export, over consumption",
     "feed_in": "Electricity sold",
     "gap": "Proved gap",
     "ghi": "Sunlight",
     "gwp": "Carbon",
     "gwp_saved": "Carbon saved",
+    "horizontal_yield_error": "Error if roof PV were taken as level",
     "hot_water_demand": "Hot water",
+    "npv": "Net present value",
     "opex": "Running cost (OPEX)",
     "outdoor": "Outdoor temperature",
+    "ramp_ratio": "Spread of ramps, over that of consumption",
+    "ramp_std": "Spread of ramps",
     "rounds": "Times designed again",
     "self_consumption": "Self-consumption",
     "self_sufficiency": "Self-sufficiency",
+    "self_sufficiency_with_reimport": "Self-sufficiency, with the grid as a store",
+    "seasonal_store": "Size of the grid as a store",
     "space_heat": "Space heating",
     "space_heater": "Electric space heater",
     "totex": "Total cost (TOTEX)",
@@ -37,6 +48,7 @@ _KEY_NAMES = {"pv_kwh": "PV output", "pv_kwp": "PV installed"}
 # The longest ending comes first.
 _UNITS = {
     "kwh_kwp": "kWh/kWp",
+    "kw_h": "kW/h",
     "kwh_m2": "kWh/m²",
     "per_t": "{money}/t",
     "years": "years",
@@ -52,9 +64,27 @@ _UNITS = {
     "m": "m",
     "c": "°C",
 }
-_SHARES = ("self_consumption", "self_sufficiency", "pv_penetration", "gap")
-_YEARLY_MONEY = ("capex", "opex", "totex", "totex_saved", "annual_revenue", "energy_cost")
-_MONEY = ("npv", "investment")
+_SHARES = (
+    "self_consumption",
+    "self_sufficiency",
+    "pv_penetration",
+    "gap",
+    "self_sufficiency_with_reimport",
+    "horizontal_yield_error",
+    "exchange_ratio",
+    "ramp_ratio",
+)
+_YEARLY_MONEY = (
+    "capex",
+    "opex",
+    "totex",
+    "totex_saved",
+    "annual_revenue",
+    "energy_cost",
+    "pv_cost",
+    "grid_operator_revenue",
+)
+_MONEY = ("npv",)
 _COUNTS = ("buildings", "floors", "point", "rounds")
 
 
@@ -103,11 +133,12 @@ def quantity(key: str, currency: str, *, district: bool = True) -> Quantity:
         return Quantity(name_of(key), currency + ("" if key in _MONEY else "/year"), digits=0)
     if key in _COUNTS:
         return Quantity(name_of(key), digits=0)
-    key = "gwp_kg" if key == "gwp" else key
+    if key.startswith("impact_"):
+        return Quantity(f"Impact: {key.removeprefix('impact_')}")
     ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
     stem = key.removesuffix(f"_{ending}")
     name = _KEY_NAMES.get(key) or name_of(stem.removesuffix("_size"))
-    if ending == "kg" and "gwp" in stem:
+    if ending == "kg" and ("gwp" in stem or stem.startswith("abated")):
         return Quantity(name, "t CO₂-eq/year", 1e-3)
     if ending == "kwh" and district and not stem.endswith(("battery", "_size", "store")):
         return Quantity(name, "MWh/year", 1e-3)

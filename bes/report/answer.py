@@ -88,10 +88,11 @@ def cards(result: Result) -> list[Card]:
     pv = f"{format_number(own['pv_kwp'])} kWp of PV" if own["pv_kwp"] > SMALLEST else "no PV"
     if own["self_consumption"] is not None:
         pv += f", {own['self_consumption']:.0%} of its output used here".replace("%", "\xa0%")
+    credited = own["export_kwh"] > SMALLEST and result.study.grid.export_credit
     remarks = {
         "totex": f"investment {money.number(own['capex'])}, running {money.number(own['opex'])}",
         "gwp_kg": "fuel, grid and the making of equipment"
-        + (", less a credit for export" if own["export_kwh"] > SMALLEST else ""),
+        + (", less a credit for export" if credited else ""),
         "self_sufficiency": f"of electricity; {pv}",
     }
     shown = [

@@ -95,7 +95,12 @@ def unit_prices(study: Study) -> Table:
     rows = [
         [
             f"{name_of(name)}, {quantity(f'_size_{unit.size_unit}', '').unit}",
-            *(_text(getattr(unit, k)) for k in _UNIT_COLUMNS),
+            *(
+                "by a curve"
+                if key == "variable_cost" and unit.cost_curve
+                else _text(getattr(unit, key))
+                for key in _UNIT_COLUMNS
+            ),
         ]
         for name, unit in study.units
         if unit.is_possible

@@ -4,6 +4,7 @@ A part whose name starts with `html:` or `chart:` fills the element that has the
 """
 
 from dataclasses import asdict
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,7 @@ from bes.charts.transformer import transformer_chart
 from bes.charts.typical_days import typical_days_chart
 from bes.charts.wording import name_of
 from bes.report import assumptions, figures
-from bes.report.answer import answer, equipment
+from bes.report.answer import answer, equipment, extent
 from bes.report.markup import render
 from bes.results.result import Result, Scene
 
@@ -41,7 +42,9 @@ def texts(result: Result) -> dict[str, str]:
         return render("tables", tables=each)
 
     several = result.data.sizes["transformer"] > 1
+    given = study.district
     return {
+        "facts": escape(f"{extent(result)} · {given.buildings.name} · {given.weather.file.name}"),
         "answer": render("answer", **answer(result)),
         "equipment": render("equipment", table=units, colours=[colour_of(u) for u in units.keys]),
         "items": tables(figures.accounts(result)),
@@ -137,7 +140,9 @@ def _buildings(result: Result) -> dict[str, Any]:
     yearly = [
         key
         for key in table
-        if key not in (*_FACTS, *size_columns, *_NOT_SHOWN) and not key.endswith("_per_m2")
+        if key not in (*_FACTS, *size_columns, *_NOT_SHOWN)
+        and not key.endswith("_per_m2")
+        and table[key].abs().max() > SMALLEST
     ]
     mapped = [key for key in dict.fromkeys((*_MAPPED, "transformer", *used)) if key in table]
     return {

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from bes.charts.accounts import by_item
+from bes.charts.accounts import item_table
 from bes.charts.wording import NOTHING, format_number, item_name, name_of, quantity
 from bes.report.markup import Table
 from bes.results.indicators import summary_key, transformer_figures
@@ -44,7 +44,7 @@ def all_figures(result: Result) -> Table:
 
 
 def accounts(result: Result) -> Table:
-    table = by_item(result.data)
+    table = item_table(result.data)
     shown = [quantity(summary_key(str(a)), result.summary["currency"]) for a in table.columns]
 
     def numbers(values: Any) -> list[str]:
@@ -87,7 +87,7 @@ def seasons(result: Result) -> Table | None:
             for s in names
         ]
         rows.append([shown.title.replace("/year", ""), *pairs])
-    return Table(["Full year (typical days)", *map(name_of, names)], rows)
+    return Table(["Full year (typical days)", *map(str.capitalize, names)], rows)
 
 
 def worst_breaches(result: Result) -> Table | None:
@@ -106,11 +106,11 @@ def worst_breaches(result: Result) -> Table | None:
 def fit_errors(result: Result) -> Table | None:
     if "fit_error" not in result.data:
         return None
-    errors = result.data["fit_error"].to_pandas()
+    errors = result.data["fit_error"].to_series()
     rows = [
         [
             quantity(str(series), "").name,
-            *(format_number(100 * errors[series][measure], 1) for measure in _MEASURES),
+            *(format_number(100 * errors[measure, series], 1) for measure in _MEASURES),
         ]
         for series in result.data["fit_series"].values
     ]

@@ -75,7 +75,7 @@ def front_overview(front: Front) -> Overview:
 
 def batch_overview(batch: Batch) -> Overview:
     currency, solved = batch.currency, batch.table[batch.table["point"].notna()]
-    lead, charts, swept = "No design was found.", {}, []
+    lead, charts, swept = "No design was found.", {}, list[str]()
     if len(solved):
         singles = single_designs(solved)
         names = solved["case"] + ", point " + solved["point"].astype(str)

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from bes.report.answer import extent
 from bes.report.design import design_parts, site_parts
 from bes.report.markup import asset, render
 from bes.report.overview import Overview
@@ -54,13 +53,13 @@ def run_page(result: Result, title: str | None = None) -> str:
     parts = _Parts()
     places, texts = parts.add_design(result)
     data = {"designs": {"0": {"name": "", "parts": places}}, "first": "0", "overview": []}
-    return _page(title or "Energy design of the district", result, None, texts, data, parts)
+    return _page(title or "Energy design of the district", None, texts, data, parts)
 
 
 def comparison_page(overview: Overview, title: str | None = None) -> str:
     """Designs beyond the size that can be mailed keep their row, and lose their details."""
     parts, designs = _Parts(), {}
-    first: tuple[str, Result, dict[str, str]] | None = None
+    first: tuple[str, dict[str, str]] | None = None
     for label, row in _most_telling_first(overview.designs).iterrows():
         design = designs[str(label)] = {"name": row["name"]}
         command = f"bes report {row['folder']}"
@@ -75,13 +74,13 @@ def comparison_page(overview: Overview, title: str | None = None) -> str:
             design["absent"] = f"Its result in {row['folder']} is missing or cannot be read."
             continue
         design["parts"], texts = parts.add_design(result)
-        first = first or (str(label), result, texts)
-    shown, example, texts = first or (None, None, {})
+        first = first or (str(label), texts)
+    shown, texts = first or (None, {})
     data = {"designs": designs, "first": shown, "overview": list(overview.charts.values())}
     title = (
         title or {"sweep": "Trade-offs", "batch": "Scenarios"}[overview.kind] + " for the district"
     )
-    return _page(title, example, overview, texts, data, parts)
+    return _page(title, overview, texts, data, parts)
 
 
 def _most_telling_first(designs: pd.DataFrame) -> pd.DataFrame:
@@ -96,21 +95,16 @@ def _most_telling_first(designs: pd.DataFrame) -> pd.DataFrame:
 
 def _page(
     title: str,
-    example: Result | None,
     overview: Overview | None,
     texts: dict[str, str],
     data: dict[str, Any],
     parts: _Parts,
 ) -> str:
-    facts = []
-    if example is not None:
-        given = example.study.district
-        facts = [extent(example), given.buildings.name, given.weather.file.name]
     return render(
         "page",
         title=title,
-        facts=facts,
         overview=overview,
+        first=data["designs"].get(data["first"], {}).get("name"),
         texts=texts,
         version=version("district-bes"),
         style=asset("report.css"),

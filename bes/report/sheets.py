@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import pandas as pd
 
-from bes.charts.accounts import by_item
+from bes.charts.accounts import item_table
 from bes.report.assumptions import study_keys
 from bes.report.figures import summary_columns
 from bes.results.indicators import transformer_figures
@@ -18,7 +18,7 @@ def run_sheets(result: Result) -> dict[str, pd.DataFrame]:
     sheets = {
         "summary": summary_columns(result),
         "buildings": result.buildings,
-        "accounts": by_item(result.data),
+        "accounts": item_table(result.data),
         "pv": result.pv,
         "surfaces": result.surfaces,
         "transformers": transformer_figures(result.data),
