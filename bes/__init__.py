@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from bes.pipeline import check as check
     from bes.pipeline import evaluate as evaluate
     from bes.pipeline import run as run
+    from bes.results.break_even import break_even as break_even
     from bes.results.result import Result as Result
     from bes.results.result import load_result as load_result
     from bes.starting import init_study as init_study
@@ -39,6 +40,7 @@ _HOMES = {
     "SolverError": "bes.errors",
     "Study": "bes.study",
     "Technology": "bes.technologies",
+    "break_even": "bes.results.break_even",
     "check": "bes.pipeline",
     "evaluate": "bes.pipeline",
     "Batch": "bes.sweeps.cases",
