@@ -170,7 +170,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA, help="holds data/ and reference/")
     parser.add_argument("--streets", type=int, default=8, help="each takes Radiance about 20 s")
-    parser.add_argument("--seed", type=int, default=2, help="picks the streets")
+    parser.add_argument("--seed", type=int, default=1, help="picks the streets")
     arguments = parser.parse_args()
     data = arguments.data
     pd.options.display.float_format = "{:.1f}".format

@@ -127,4 +127,5 @@ def _exposed(
     pieces = pd.DataFrame(
         {"wall": wall, "near": near, "far": far, "foot_z": foot[first], "top_z": top[first]}
     )
-    return pieces[(far - near >= _SLIVER_M) & (top[first] - foot[first] >= _SLIVER_M)]
+    # Heights often come in steps of 0.1 m, and 8.2 - 8.1 is less than that in floating point.
+    return pieces[np.minimum(far - near, top[first] - foot[first]).round(3) >= _SLIVER_M]

@@ -26,6 +26,12 @@ def test_only_the_top_of_a_party_wall_is_exposed(gap):
     assert facing(found, 270, "b").empty
 
 
+@pytest.mark.parametrize(("height", "lower"), [(8.2, 8.1), (8.3, 8.2)])
+def test_a_step_of_ten_centimetres_counts_however_it_rounds(height, lower):
+    found = assess(scene({"a": (box(0, 0, 10, 10), height)}, [(box(10, 0, 20, 10), lower)]))
+    assert facing(found, 90)["area_m2"].tolist() == pytest.approx([1])
+
+
 def test_a_neighbour_hides_only_its_own_stretch_and_a_lane_hides_nothing():
     found = assess(block(context=[(box(5, -8, 12, 0), 4), (box(21, 0, 30, 10), 20)]))
     assert facing(found, 180)["area_m2"].sum() == pytest.approx(20 * 9 - 7 * 4)
