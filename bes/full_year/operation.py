@@ -33,6 +33,7 @@ from bes.technologies import Technology
 _OVERLOAD_PRICE, _UNMET_PRICE = 100.0, 1000.0
 # Far below any price, and enough to keep a store from charging and discharging at once.
 _NUDGE = 1e-5
+_ROUNDING_K = 1e-6
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def _ending(model: DistrictModel, program: Program, plain_c: Array) -> Array:
     """
     ending = program.linear.upper.copy()
     rooms = columns_of(program, model.linopy.variables["indoor_c"].labels)
-    ending[rooms] = plain_c.ravel().clip(program.linear.lower[rooms], ending[rooms])
+    ending[rooms] = (plain_c.ravel() + _ROUNDING_K).clip(program.linear.lower[rooms], ending[rooms])
     return ending
 
 

@@ -1,6 +1,6 @@
 """Choose the days that stand for the year."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -21,9 +21,9 @@ Extreme = Literal["coldest", "sunniest", "peak_demand", "hottest"]
 # Against series that run from 0 to 1, so that a weekend differs from a working day about as
 # much as one season's weather does from the next.
 _WORKING_DAY_WEIGHT = 0.25
-# A heat pump pays for all but the coldest week or so, and a medoid is never that cold. So the 7
-# days that need most heat get a typical day of their own, and so do the next 21, if days allow.
-_COLD_SPELLS, _DAYS_PER_SPELL = (7, 21), 4
+# A heat pump needs help on the coldest days alone, and a medoid is never that cold. So the coldest
+# week gets a typical day of its own, and so do the next three weeks, if there are days to spare.
+_COLD_SPELLS, _LEAST_DAYS_FOR_SPELLS = (7, 21), 6
 
 
 class Clustering(Section):
@@ -89,13 +89,11 @@ def choose_days(
 
     rest = np.setdiff1d(np.arange(DAYS), list(extremes))
     period_of_day = np.empty(DAYS, dtype=np.intp)
-    heat_kw = _by_day(year["thermostat_heat_kw"].sum("building")).mean(axis=1)
     typical = []
-    for size in _COLD_SPELLS[: int(clustering.days) // _DAYS_PER_SPELL]:
-        members = rest[np.argsort(-heat_kw[rest], kind="stable")[:size]]
-        if heat_kw[members].min() > 0:
+    if int(clustering.days) >= _LEAST_DAYS_FOR_SPELLS:
+        for typical_day, members in _cold_spells(year, rest):
             period_of_day[members] = len(typical)
-            typical.append(members[np.abs(heat_kw[members] - heat_kw[members].mean()).argmin()])
+            typical.append(typical_day)
             rest = np.setdiff1d(rest, members)
 
     features = _features(year)[rest]
@@ -108,6 +106,23 @@ def choose_days(
     day = np.array([*typical, *extremes], dtype=np.intp)
     period_of_day[day] = np.arange(len(day))
     return TypicalDays(day, ("typical",) * len(typical) + tuple(extremes.values()), period_of_day)
+
+
+def _cold_spells(
+    year: xr.Dataset, days: NDArray[np.intp]
+) -> Iterator[tuple[int, NDArray[np.intp]]]:
+    """The coldest days in groups, each with the member nearest its mean temperature and heat."""
+    outdoor_c = _by_day(year["outdoor_c"]).mean(axis=1)
+    heat_kw = _by_day(year["thermostat_heat_kw"].sum("building")).mean(axis=1)
+    ranked = days[np.argsort(outdoor_c[days], kind="stable")]
+    for members in np.split(ranked, np.cumsum(_COLD_SPELLS))[:-1]:
+        if len(members) and heat_kw[members].min() > 0 and np.ptp(heat_kw) * np.ptp(outdoor_c) > 0:
+            off_c, off_kw = (
+                np.abs(daily[members] - daily[members].mean()) / np.ptp(daily)
+                for daily in (outdoor_c, heat_kw)
+            )
+            # Temperature counts double: it also sets the COP and the radiators' temperature.
+            yield int(members[(2 * off_c + off_kw).argmin()]), members
 
 
 def _by_day(series: xr.DataArray) -> NDArray[np.float64]:
