@@ -80,9 +80,13 @@ def main() -> None:
         whole = timed("sweep", *shared, *options, "-o", folder / "front")
         front = load_front(folder / "front")
 
-        columns = ["capex", "opex", "objective", "limit", "gap", "solve_s"]
-        shown = {"gap": "{:.3%}".format}
-        print(front.table[columns].to_string(formatters=shown, float_format="%.1f", na_rep="-"))
+        # `gap` is taken against a floor where OPEX nets out near zero; `of_value` never is.
+        table = front.table
+        value = table["capex"].where(table["objective"] == "capex", table["opex"])
+        table["of_value"] = (value - table["bound"]) / value.abs()
+        columns = ["capex", "opex", "objective", "limit", "gap", "of_value", "solve_s"]
+        shown = dict.fromkeys(("gap", "of_value"), "{:.3%}".format)
+        print(table[columns].to_string(formatters=shown, float_format="%.1f", na_rep="-"))
         print(f"\n{len(front.table)} points from {len(front.points)} solves")
         for name, run_s, front_s in zip(("wall", "CPU"), single, whole, strict=True):
             print(f"{name:5} run {run_s:.1f} s, front {front_s:.1f} s: {front_s / run_s:.2f} runs")

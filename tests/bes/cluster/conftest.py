@@ -5,7 +5,6 @@ import time
 
 import pytest
 
-from bes.sweeps.sweeping import sweep
 from tests.bes.sweeps import hamlet
 
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -77,10 +76,10 @@ def cluster(running, monkeypatch):
 
 @pytest.fixture(scope="package")
 def study(tmp_path_factory):
-    return hamlet.write(tmp_path_factory.mktemp("houses"))
+    return hamlet.swept(tmp_path_factory)[0]
 
 
 @pytest.fixture(scope="package")
-def local(study):
+def local(tmp_path_factory):
     """The front as this machine's threads find it."""
-    return sweep(study, points=4, workers=1).table
+    return hamlet.swept(tmp_path_factory)[1].table

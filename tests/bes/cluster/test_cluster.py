@@ -29,20 +29,31 @@ def assert_same_front(table, local):
         assert own["limit"] == pytest.approx(other["limit"], rel=GAP, nan_ok=True)
 
 
-def test_buildings_stay_on_their_workers_and_give_the_local_front(
+def test_buildings_stay_on_their_workers_until_one_is_killed_in_mid_solve(
     cluster, study, local, monkeypatch
 ):
-    homes, deal = [], ClusterPricers._deal
+    stages, homes, result = [], [], ClusterPricers._result
 
-    def watched(pricers, workers):
-        deal(pricers, workers)
-        homes.append(set(pricers._home))
+    def deadly(pricers, future, worker):
+        shares = {home: share.key for home, share in pricers._shares.items()}
+        if shares not in homes:
+            homes.append(shares)
+        if stages[-1].startswith("Point 4") and len(cluster.workers) == 2:
+            cluster.kill_a_worker()
+        return result(pricers, future, worker)
 
-    monkeypatch.setattr(ClusterPricers, "_deal", watched)
-    table = sweep(study, points=4, scheduler=cluster.address).table
-    pd.testing.assert_frame_equal(table.drop(columns="solve_s"), local.drop(columns="solve_s"))
-    assert homes == [set(cluster.client.nthreads())]
-    until(lambda: not any(cluster.client.has_what().values()), "the workers to be freed")
+    monkeypatch.setattr(ClusterPricers, "_result", deadly)
+    front = sweep(
+        study, points=4, scheduler=cluster.address, progress=lambda p: stages.append(p.stage)
+    )
+    assert [len(shares) for shares in homes] == [2, 1]
+    assert front.points["verdict"].tolist() == ["front"] * 4
+    assert_same_front(front.table, local)
+    before = front.points["point"][:3].tolist()
+    pd.testing.assert_frame_equal(
+        front.table.loc[before].drop(columns="solve_s"), local.loc[before].drop(columns="solve_s")
+    )
+    until(lambda: not any(cluster.client.has_what().values()), "the worker to be freed")
 
 
 def test_a_batch_needs_no_shared_disk_and_outlives_a_worker(cluster, study, local, tmp_path):
@@ -50,7 +61,7 @@ def test_a_batch_needs_no_shared_disk_and_outlives_a_worker(cluster, study, loca
     (project / "batch.toml").write_text("""
         study = "study.toml"
         scenarios.front.sweep.points = 4
-        scenarios.impossible.set.grid.import_limit_kw = 0
+        scenarios.faulty.set.district.select.ids = ["z"]
     """)
     out, saved = tmp_path / "out", {}
 
@@ -69,25 +80,8 @@ def test_a_batch_needs_no_shared_disk_and_outlives_a_worker(cluster, study, loca
     assert_same_front(result.front("front").table, local)
     assert len(saved) == 2
     assert saved == {path: path.stat().st_mtime_ns for path in saved}
-    assert result.table["status"].iloc[-1] == "no_design"
+    assert result.table["status"].iloc[-1] == "bad_input"
     assert result.result("front", 2).study.district.buildings == project / "houses.shp"
-
-
-def test_a_worker_killed_in_mid_solve_costs_no_point(cluster, study, local, monkeypatch):
-    stages, result = [], ClusterPricers._result
-
-    def deadly(pricers, future, worker):
-        if stages[-1].startswith("Point 3") and len(cluster.workers) == 2:
-            cluster.kill_a_worker()
-        return result(pricers, future, worker)
-
-    monkeypatch.setattr(ClusterPricers, "_result", deadly)
-    front = sweep(
-        study, points=4, scheduler=cluster.address, progress=lambda p: stages.append(p.stage)
-    )
-    assert len(cluster.client.nthreads()) == 1
-    assert front.points["verdict"].tolist() == ["front"] * 4
-    assert_same_front(front.table, local)
 
 
 def test_a_killed_command_resumes_with_no_point_lost_or_solved_twice(

@@ -1,11 +1,13 @@
 """Three made-up houses, in a study that is small enough to sweep in seconds."""
 
 import shutil
+from functools import cache
 from importlib.resources import files
 
 import geopandas as gpd
 import shapely
 
+from bes.sweeps.sweeping import sweep
 from bes.technologies import Units
 
 _OFFERED = ("gas_boiler", "air_heat_pump", "water_heater", "pv")
@@ -43,3 +45,10 @@ def write(folder):
     shutil.copyfile(files("pvlib") / "data" / "723170TYA.CSV", folder / "weather.csv")
     (folder / "study.toml").write_text(STUDY)
     return folder / "study.toml"
+
+
+@cache
+def swept(tmp_path_factory):
+    """The study's path and its front on local threads, made once for all tests."""
+    study = write(tmp_path_factory.mktemp("houses"))
+    return study, sweep(study, study.parent.with_name("houses-front"), points=4, workers=1)

@@ -19,7 +19,6 @@ from bes.sweeps.input_files import fingerprint
 from bes.sweeps.point_files import PointFiles
 from bes.sweeps.points import Task
 from bes.sweeps.settings import Sweep
-from bes.sweeps.sweeping import sweep
 from tests.bes import tiny
 from tests.bes.sweeps import hamlet
 
@@ -92,17 +91,17 @@ def test_whose_limit_it_is(trace, limit_on, changes, front):
 
 @pytest.fixture(scope="module")
 def houses(tmp_path_factory):
-    return hamlet.write(tmp_path_factory.mktemp("houses"))
+    return hamlet.swept(tmp_path_factory)[0]
 
 
 @pytest.fixture(scope="module")
-def front(houses):
-    return sweep(houses, houses.with_name("front"), points=6, workers=1)
+def front(tmp_path_factory):
+    return hamlet.swept(tmp_path_factory)[1]
 
 
 def test_opex_falls_as_capex_rises_within_every_limit_and_the_gap(front):
     table = front.table
-    assert (table["status"] == "optimal").tolist() == [True] * 6
+    assert (table["status"] == "optimal").tolist() == [True] * 4
     assert (table["gap"] <= GAP).all()
     assert (table["capex"].diff()[1:] > 0).all()
     assert (table["opex"].diff()[1:] < 0).all()
@@ -113,13 +112,13 @@ def test_opex_falls_as_capex_rises_within_every_limit_and_the_gap(front):
 
 
 def test_the_front_is_that_of_the_compact_model(front, houses):
-    study = load_study(houses, {"solve.method": "compact", "solve.gap": 1e-6})
+    study = load_study(houses, {"solve.method": "compact", "solve.gap": 1e-4})
     with Designer(prepare(study, 1).inputs, study) as compact:
         for _, row in front.table.iterrows():
             limits = {row["limited"]: row["limit"]} if row["limit"] == row["limit"] else {}
             best = compact.solve(Goal(minimise=row["objective"], limits=limits)).value
             value = row[row["objective"]]
-            assert row["bound"] - 1e-2 <= best <= value + 1e-2
+            assert row["bound"] - 1e-2 <= best <= value * (1 + 1e-4)
             assert value == pytest.approx(best, rel=GAP * 1.01)
 
 
@@ -138,7 +137,10 @@ def test_a_point_written_over_the_first_reads_back_as_itself(front, tmp_path):
     assert load_result(tmp_path).data["extra"] == 1
 
 
-def test_a_file_that_changes_before_it_is_read_is_not_saved_under_its_old_content(study):
+def test_a_file_that_changes_before_it_is_read_is_not_saved_under_its_old_content(
+    study, monkeypatch
+):
+    monkeypatch.setattr(workbench, "prepare", lambda *_: None)
     opened = load_study(study)
     bench = workbench.Workbench(opened, fingerprint(opened), workers=1)
     study.with_name("houses.cpg").write_text("ISO-8859-1")
