@@ -21,7 +21,7 @@ _MOST_BINARIES_TO_BRANCH = 24
 _PATTERNS_KEPT = 4
 _WHOLE = 1e-7
 # Simplex iterations for each column.
-_FAR = 0.15
+_FAR = 0.4
 _PRIMAL, _DUAL, _DEVEX = 4, 1, 1
 
 

@@ -1,0 +1,53 @@
+"""Wall time, peak memory and gap of whole `bes run` commands, and the time of `bes --help`.
+
+python benchmarks/runs.py example STUDY... [--gap 0.005] [--workers 2 1] [--keep FOLDER]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+
+def measure(*arguments):
+    """Seconds and peak GB of one command."""
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "bes", *map(str, arguments)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{' '.join(command)} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / 1e6
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="+")
+    parser.add_argument("--gap", type=float, default=0.002)
+    parser.add_argument("--workers", type=int, nargs="+", default=[2])
+    parser.add_argument("--keep", type=Path, help="keep the results here")
+    given = parser.parse_args()
+
+    print(f"bes --help: {min(measure('--help')[0] for _ in range(3)):.2f} s")
+    with tempfile.TemporaryDirectory() as scratch:
+        for study in given.studies:
+            for workers in given.workers:
+                out = (given.keep or Path(scratch)) / f"{Path(study).stem}-{workers}"
+                named = [] if study == "example" else [study]
+                options = "--workers", workers, "--set", f"solve.gap={given.gap}"
+                seconds, gigabytes = measure("run", *named, "-o", out, *options)
+                summary = json.loads((out / "summary.json").read_text())
+                print(
+                    f"{Path(study).stem}: {summary['buildings']} buildings, {workers} workers, "
+                    f"{seconds:.0f} s, {gigabytes:.2f} GB, {summary['status']}, "
+                    f"gap {summary['gap']:.3%}, TOTEX {summary['totex']:,.0f}",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main()
