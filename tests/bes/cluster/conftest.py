@@ -76,10 +76,10 @@ def cluster(running, monkeypatch):
 
 @pytest.fixture(scope="package")
 def study(tmp_path_factory):
-    return hamlet.swept(tmp_path_factory)[0]
+    return hamlet.swept(tmp_path_factory.getbasetemp())[0]
 
 
 @pytest.fixture(scope="package")
 def local(tmp_path_factory):
     """The front as this machine's threads find it."""
-    return hamlet.swept(tmp_path_factory)[1].table
+    return hamlet.swept(tmp_path_factory.getbasetemp())[1].table

@@ -48,7 +48,7 @@ def write(folder):
 
 
 @cache
-def swept(tmp_path_factory):
+def swept(scratch):
     """The study's path and its front on local threads, made once for all tests."""
-    study = write(tmp_path_factory.mktemp("houses"))
+    study = write(scratch / "houses")
     return study, sweep(study, study.parent.with_name("houses-front"), points=4, workers=1)

@@ -91,12 +91,12 @@ def test_whose_limit_it_is(trace, limit_on, changes, front):
 
 @pytest.fixture(scope="module")
 def houses(tmp_path_factory):
-    return hamlet.swept(tmp_path_factory)[0]
+    return hamlet.swept(tmp_path_factory.getbasetemp())[0]
 
 
 @pytest.fixture(scope="module")
 def front(tmp_path_factory):
-    return hamlet.swept(tmp_path_factory)[1]
+    return hamlet.swept(tmp_path_factory.getbasetemp())[1]
 
 
 def test_opex_falls_as_capex_rises_within_every_limit_and_the_gap(front):
