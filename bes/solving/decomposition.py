@@ -32,8 +32,9 @@ class Decomposition:
         self._pooled = Pooled(counted, program.is_design)
         self._pricers = open_pricers(self._pooled.buildings)
         self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in blocks.buildings]
+        self._account_rows = [blocks.position(program, name)[0] for name in program.constants]
         self._master: Master | None = None
-        self._centres: dict[tuple[str, ...], Array] = {}
+        self._earlier: list[tuple[Array, float]] = []
         self._last_duals = np.empty(0)
 
     def solve(
@@ -46,12 +47,7 @@ class Decomposition:
             dict.fromkeys(program.constants, _ACCOUNT_PENALTY), _ROW_PENALTY
         )
         penalty[self._count_rows] = _COUNT_PENALTY
-        kind = (target.objective, *sorted(target.limits))
-        centre = (
-            self._centres[kind]
-            if kind in self._centres
-            else pooled.complete(self._guess(target), goal)
-        )
+        centre = pooled.complete(self._guess(target), goal)
 
         if target.tied and start is not None:
             # Near the last optimum, a unit of its objective is worth many of the new one.
@@ -72,6 +68,8 @@ class Decomposition:
         limits = self._blocks.limited(program, target.limits).row_upper
         master.set_limits(np.append(limits, pooled.district.row_upper[len(limits) :]))
         master.set_costs(goal, penalty)
+        if not target.tied:
+            centre = self._best_earlier(master, goal, centre)
 
         name = target.objective
         costs = Costs(goal, program.constants[name], program.floors.get(name, 0.0), penalty)
@@ -87,7 +85,7 @@ class Decomposition:
         finally:
             self._cover, self._last_duals = search.cover, search.centre - goal
             if not target.tied:
-                self._centres[kind] = search.centre
+                self._earlier.append((goal - search.centre, search.worth))
         return replace(solution, duals=solution.duals[: len(limits)])
 
     def close(self) -> None:
@@ -98,6 +96,20 @@ class Decomposition:
         for account, value in values.items():
             by_row[self._blocks.position(self._program, account)] = value
         return self._pooled.widen(by_row, elsewhere)
+
+    def _best_earlier(self, master: Master, goal: Array, guess: Array) -> Array:
+        """Of the duals at which earlier solves ended, those that bound this one best."""
+        best, centre = -np.inf, guess
+        for weights, worth in self._earlier:
+            scale = float(weights @ goal)
+            duals = goal - weights / scale if scale > 0 else guess
+            # Without a price on any limit, they belong to an end of a front and say little.
+            is_end = np.count_nonzero(weights[self._account_rows]) < 2
+            if scale > 0 and not is_end and np.allclose(master.valid(duals), duals, atol=1e-6):
+                bound = master.district_term(duals) + worth / scale
+                if bound > best:
+                    best, centre = bound, duals
+        return centre
 
     def _guess(self, target: Target) -> Array:
         """Duals at which a limit on money counts as much as money does."""

@@ -25,9 +25,10 @@ _CLOSE = 0.03
 
 @dataclass(frozen=True)
 class Proof:
-    """A Lagrangian bound, and by how much each box of each building would raise it."""
+    """A Lagrangian bound, the buildings' part of it, and by how much each box would raise it."""
 
     bound: float
+    buildings: float
     excess: list[Mapping[Box, float]]
 
 
@@ -181,4 +182,4 @@ def proof_of(replies: list[Reply], district_term: float) -> Proof:
         {box: bound - own for box, bound in reply.bounds.items()}
         for reply, own in zip(replies, least, strict=True)
     ]
-    return Proof(math.inf if math.inf in least else district_term + sum(least), excess)
+    return Proof(math.inf if math.inf in least else district_term + sum(least), sum(least), excess)

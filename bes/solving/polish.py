@@ -21,6 +21,7 @@ def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
     x[program.linear.integer] = np.rint(x[program.linear.integer])
     if len(_clashing(program.exclusive, x)):
         _separate_all(program, blocks, target, x)
+        x = x.clip(program.linear.lower, program.linear.upper)
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
     for block in blocks.buildings:
         x[block.columns] = _without_idle_units(block, x[block.columns])

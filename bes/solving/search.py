@@ -55,7 +55,8 @@ class Search:
     """One solve. Values inside leave out the objective's constant.
 
     Attributes:
-        cover, centre: Where the root ended, for the next solve to start from.
+        cover, centre: Where the root ended, for later solves to start from.
+        worth: The buildings' part of the Lagrangian there.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Search:
         self._closed = math.inf
         self._tried: set[tuple[bytes, ...]] = set()
         self.cover: Cover = []
+        self.worth = -math.inf
         self.centre = self._duals = np.zeros(len(costs.goal))
 
     def start_from(self, start: Solution, value: float) -> None:
@@ -182,8 +184,6 @@ class Search:
             enough = self._cutoff + share * self._gap_at(self._value)
             mix = generator.improve(partial(self._tolerance, share, slack), enough=enough)
             node.centre = generator.centre
-            if node.is_root:
-                self.centre = node.centre
             if mix.feasible and mix.value < self._value:
                 self._round(node, mix, None)
             if node.bound >= self._cutoff:
@@ -220,6 +220,8 @@ class Search:
         proof = self._generator.prove(node.cover, tolerance)
         if node.is_root and node.cover == self.cover:
             self.cover = [tuple(excess) for excess in proof.excess]
+        if node.is_root and proof.bound >= node.bound:
+            self.centre, self.worth = self._generator.centre, proof.buildings
         node.bound = max(node.bound, proof.bound)
         room, cover = max(self._cutoff - proof.bound, 0), []
         for excess in proof.excess:
