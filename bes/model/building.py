@@ -11,6 +11,10 @@ from bes.model.renovation import as_renovated
 from bes.model.settings import Comfort
 from bes.thermal import kept_share
 
+# A floating room sits exactly on its bound. Over a long summer, presolve would grow the rounding
+# error of that bound until a feasible model looked infeasible.
+_ROUNDING_K = 1e-5
+
 
 def add_demands(model: DistrictModel) -> None:
     """Draw the electricity and hot water that cannot be shifted."""
@@ -32,7 +36,8 @@ class _Envelope:
         loss_kw_k, step_h = inputs["heat_loss_kw_k"], float(inputs["step_h"])
         kept = kept_share(loss_kw_k.values, inputs["heat_capacity_kwh_k"].values, step_h)
         outdoor_c = inputs["outdoor_c"] + inputs["outdoor_offset_k"]
-        warmest_c = inputs["thermostat_indoor_c"].clip(min=comfort.setpoint_c + comfort.preheat_k)
+        floating_c = inputs["thermostat_indoor_c"] + _ROUNDING_K
+        warmest_c = floating_c.clip(min=comfort.setpoint_c + comfort.preheat_k)
         if comfort.cooling_setpoint_c is not None:
             cooled_c = warmest_c.clip(max=comfort.cooling_setpoint_c)
             warmest_c = warmest_c.where(inputs["cooling_is_measured"], cooled_c)
