@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bes.audit.books import Books
-from bes.audit.units import each_unit, rule
+from bes.audit.units import each_unit, rule, users_own
 
 Entry = tuple[str, str, xr.DataArray]
 """An account, an item, and the yearly amount."""
@@ -36,8 +36,9 @@ def check_accounts(books: Books) -> None:
             expected_own.loc[account, item] += amount
         else:
             expected_shared.loc[account, item] += amount.sum()
-    # A user's own technology may charge further items, which only it knows how to work out.
+    # A user's own technology may charge running costs and impacts that only it can work out.
     known = own["item"].isin([*books.settings["units"], *_OTHER_ITEMS]) & (own["account"] != "ramp")
+    known = known & ~(own["item"].isin(users_own(books)) & (own["account"] != "capex"))
     books.equal("account", own, expected_own, known)
     books.equal("shared account", shared, expected_shared, known)
 

@@ -29,8 +29,13 @@ def _owners(books: Books, unit: Table) -> xr.DataArray:
     return books["transformer" if unit["kind"] == "DistrictBattery" else "building"]
 
 
+def users_own(books: Books) -> list[str]:
+    """The units whose physics the audit does not know."""
+    return [name for name, unit in books.settings["units"].items() if unit["kind"] not in _PHYSICS]
+
+
 def check_units(books: Books) -> None:
-    """A user's own technology is checked for its size, its costs and its part in the balances."""
+    """A user's own technology is checked for its size, its CAPEX and its part in the balances."""
     for name, unit, size in each_unit(books):
         _check_size(books, name, unit, size)
         if physics := _PHYSICS.get(unit["kind"]):
