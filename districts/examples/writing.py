@@ -9,14 +9,25 @@ import geopandas as gpd
 import shapely
 
 from districts.buildings.projection import WGS84
+from districts.examples import paper_buildings
 from districts.examples.village import village
 from districts.findings import InputError, Problem
 
-EXAMPLES = ("district",)
+_DRAWINGS = {
+    "district": village,
+    "orientation": paper_buildings.reference_houses,
+    "facades": village,
+    "export-limits": paper_buildings.living_lab,
+    "zero-energy": paper_buildings.zero_energy_buildings,
+    "self-consumption": paper_buildings.blocks,
+}
+EXAMPLES = tuple(_DRAWINGS)
 
 
 def write_example(folder: Path, name: str = "district") -> Path:
     """Write an example's `study.toml` and its inputs into a folder, and give the study's path.
+
+    The example of a published study also has a `batch.toml` with its cases.
 
     Raises:
         InputError: If there is no such example, or if a file would be overwritten.
@@ -25,17 +36,23 @@ def write_example(folder: Path, name: str = "district") -> Path:
     if name not in EXAMPLES:
         message = f"there is no example {name}. Choose from: {', '.join(EXAMPLES)}."
         raise InputError(Problem("example", message))
-    buildings, roofs = village()
+    buildings, roofs = _DRAWINGS[name]()
     footprints = buildings[["id", "geometry"]]
     contents = {
         "buildings.geojson": _geojson(footprints),
         "buildings.csv": buildings.drop(columns="geometry")
         .to_csv(index=False, lineterminator="\n")
         .encode(),
-        "roofs.geojson": _geojson(roofs),
         "greensboro_tmy3.csv": (files("pvlib") / "data" / "723170TYA.CSV").read_bytes(),
-        "study.toml": (files("districts.examples") / "district.toml").read_bytes(),
     }
+    if len(roofs):
+        contents["roofs.geojson"] = _geojson(roofs)
+    home = files("districts.examples")
+    if name == "district":
+        contents["study.toml"] = (home / "district.toml").read_bytes()
+    else:
+        for file in ("study.toml", "batch.toml"):
+            contents[file] = (home / "papers" / name / file).read_bytes()
     if taken := [file for file in contents if os.path.lexists(folder / file)]:
         message = f"already holds {', '.join(taken)}. Choose another folder, or remove them."
         raise InputError(Problem(str(folder), message))
