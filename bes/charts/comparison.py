@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bes.charts.style import ACCENT, REFERENCE, SERIES, Chart, axis, blank, chart, plain, rounded
-from bes.charts.wording import quantity
+from bes.charts.wording import as_given, quantity
 
 if TYPE_CHECKING:
     from bes.sweeps.front import Front
@@ -116,7 +116,7 @@ def sensitivity_chart(batch: pd.DataFrame, key: str, currency: str) -> Chart:
     changed = changed.sort_values(["swing", "sensitivity", "change"], ascending=[False, True, True])
     several = changed["base_case"].nunique() > 1
     names = [
-        row["case"] if several else f"{row['sensitivity']} = {row[row['sensitivity']]}"
+        row["case"] if several else f"{row['sensitivity']} = {as_given(row[row['sensitivity']])}"
         for _, row in changed.iterrows()
     ]
     bars = _bars(changed, changed["change"]) | {

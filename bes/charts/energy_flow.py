@@ -13,16 +13,16 @@ Node = tuple[str, str]
 Places = dict[Node, float]
 
 _LOSSES, _SURROUNDINGS = ("end", "losses"), ("end", "surroundings")
-_ELECTRICITY = ("carrier", "electricity")
+_ELECTRICITY, _COLD = ("carrier", "electricity"), ("carrier", "cooling")
 _NAMES = {
     ("unit", "import"): "Grid import",
     ("unit", "export"): "Grid export",
-    ("carrier", "cooling"): "Cold",
+    _COLD: "Cold",
 }
 _COLOURS = {
     _ELECTRICITY: "#7a8794",
     ("carrier", "heat"): "#b5654a",
-    ("carrier", "cooling"): "#6699cc",
+    _COLD: "#6699cc",
     _SURROUNDINGS: "#44aa99",
     _LOSSES: REFERENCE,
 }
@@ -128,7 +128,8 @@ def _places(links: dict[tuple[Node, Node], float]) -> tuple[Places, Places]:
     def rank(node: Node) -> tuple[bool, ...]:
         electric = _ELECTRICITY in (node, *(a for a, b in links if b == node))
         ambient = _SURROUNDINGS in (node, *(a for a, b in links if b == node))
-        return node == _LOSSES, not electric, ambient == electric
+        cold = node == _COLD or (_COLD, node) in links or (node, _COLD) in links
+        return node == _LOSSES, not electric, ambient == electric, not cold
 
     columns = [sorted((n for n in nodes if column(n) == c), key=rank) for c in range(5)]
     gap = _GAP_PX / _HEIGHT_PX

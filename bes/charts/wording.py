@@ -145,6 +145,11 @@ def quantity(key: str, currency: str, *, district: bool = True) -> Quantity:
     return Quantity(name, _UNITS.get(ending, "").replace("{money}", currency))
 
 
+def as_given(value: Any) -> str:
+    """A value of the study, with all its digits."""
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
+
+
 def format_number(value: float, digits: int | None = None) -> str:
     """Thousands set apart, and by default about three significant digits."""
     if not math.isfinite(value):
@@ -152,6 +157,6 @@ def format_number(value: float, digits: int | None = None) -> str:
     if digits is None:
         size = abs(value)
         digits = 0 if size >= 100 or size < 1e-6 else 1 if size >= 1 else 2
-        if 1e-6 <= size < 0.01:
+        if 1e-6 <= size < 0.1:
             digits = 1 - math.floor(math.log10(size))
     return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "\N{MINUS SIGN}")

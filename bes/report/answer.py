@@ -171,10 +171,16 @@ def _year_verdict(result: Result) -> dict[str, Any]:
 
 
 def equipment(result: Result) -> Table:
-    """Each kind of unit that stands anywhere: how many, and their total size."""
+    """Each kind of unit that stands anywhere: in how many places, and their total size."""
     rows, units = [], []
     for unit, name, size in sizes(result.data):
         if count := int((size.values > SMALLEST).sum()):
-            rows.append([name_of(unit), f"{count:,}", quantity(name, "").text(size.values.sum())])
+            rows.append(
+                [
+                    name_of(unit),
+                    counted(count, str(size.dims[0])),
+                    quantity(name, "").text(size.values.sum()),
+                ]
+            )
             units.append(unit)
-    return Table(["Equipment", "Units", "Total size"], rows, keys=units)
+    return Table(["Equipment", "Where", "Total size"], rows, keys=units)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from bes.charts.wording import name_of, quantity
+from bes.charts.wording import as_given, name_of, quantity
 from bes.report.markup import Table
 from bes.study import Study
 
@@ -63,7 +63,7 @@ def study_tables(study: Study) -> dict[str, Table]:
         top, _, rest = key.partition(".")
         if value is not None and rest:
             table = tables.setdefault(top, Table(["Key", "Value", "Meaning"], [], (0, 1, 2)))
-            table.rows.append([rest, _text(value), meaning])
+            table.rows.append([rest, as_given(value), meaning])
     return tables
 
 
@@ -98,7 +98,7 @@ def unit_prices(study: Study) -> Table:
             *(
                 "by a curve"
                 if key == "variable_cost" and unit.cost_curve
-                else _text(getattr(unit, key))
+                else as_given(getattr(unit, key))
                 for key in _UNIT_COLUMNS
             ),
         ]
@@ -109,7 +109,3 @@ def unit_prices(study: Study) -> Table:
         title.replace("{money}", study.economics.currency) for title in _UNIT_COLUMNS.values()
     ]
     return Table(["Unit, and what it is sized in", *header], rows, (0, 1))
-
-
-def _text(value: Any) -> str:
-    return f"{value:,.10g}" if isinstance(value, float) else str(value)

@@ -13,7 +13,7 @@ from bes.charts.comparison import (
     sweep_chart,
 )
 from bes.charts.style import Chart
-from bes.charts.wording import NOTHING, in_sentence, name_of, quantity
+from bes.charts.wording import NOTHING, as_given, in_sentence, name_of, quantity
 from bes.report.answer import counted
 from bes.report.markup import Table
 from bes.results.indicators import summary_key
@@ -41,6 +41,7 @@ class Overview:
     charts: dict[str, dict[str, Chart]]
     table: Table
     failures: Table
+    differences: Table | None = None
 
 
 def front_overview(front: Front) -> Overview:
@@ -74,7 +75,9 @@ def front_overview(front: Front) -> Overview:
 
 
 def batch_overview(batch: Batch) -> Overview:
-    currency, solved = batch.currency, batch.table[batch.table["point"].notna()]
+    # With a space after each comma, a long name can break.
+    every = batch.table.replace({"case": ", ?", "base_case": ", ?"}, ", ", regex=True)
+    currency, solved = batch.currency, every[every["point"].notna()]
     lead, charts, swept = "No design was found.", {}, list[str]()
     if len(solved):
         singles = single_designs(solved)
@@ -95,10 +98,18 @@ def batch_overview(batch: Batch) -> Overview:
             heading = f"{name_of(str(y))} against {in_sentence(name_of(str(x)))}"
             charts[heading] = {"": front_chart(fronts, keys, currency)}
             swept += keys
-    labels = ["case", *(["point"] if swept else []), *batch.parameters]
+    labels = ["case", "point"] if swept else ["case"]
     table = _listing(solved, labels, [*_LISTED[:-1], *swept, "gap"], currency)
     return Overview(
-        "batch", lead, batch.complete, batch.folder, solved, charts, table, _failures(batch.table)
+        "batch",
+        lead,
+        batch.complete,
+        batch.folder,
+        solved,
+        charts,
+        table,
+        _failures(every),
+        _differences(every, batch.parameters),
     )
 
 
@@ -107,14 +118,24 @@ def _listing(table: pd.DataFrame, labels: list[str], keys: list[str], currency: 
         return Table([], [])
     shown = {key: quantity(key, currency) for key in keys if key in table}
     rows = [
-        [NOTHING if pd.isna(row[label]) else str(row[label]) for label in labels]
+        [str(row[label]) for label in labels]
         + [each.number(row[key]) for key, each in shown.items()]
         + ["" if row["status"] == "optimal" else name_of(row["status"])]
         for _, row in table.iterrows()
     ]
-    header = [name_of(label) if label in ("case", "point") else label for label in labels]
-    header += [*(each.title for each in shown.values()), ""]
+    header = [*map(name_of, labels), *(each.title for each in shown.values()), ""]
     return Table(header, rows, (*range(len(labels)), len(header) - 1), table.index.tolist())
+
+
+def _differences(table: pd.DataFrame, parameters: tuple[str, ...]) -> Table | None:
+    keys = [key for key in parameters if table[key].nunique(dropna=False) > 1] if len(table) else []
+    if not keys:
+        return None
+    rows = [
+        [NOTHING if pd.isna(value) else as_given(value) for value in case]
+        for case in table.drop_duplicates("case")[["case", *keys]].itertuples(index=False)
+    ]
+    return Table(["Case", *keys], rows)
 
 
 def _tasks(points: pd.DataFrame) -> list[str]:

@@ -178,6 +178,7 @@ def test_a_batch_compares_its_cases_and_names_its_failures(browser, batch, batch
     with opened(browser, batch_folder) as page:
         assert "unfinished" in page.inner_text("#overview")
         assert "<u>no design" in page.inner_text("#failures")
+        assert page.locator("#differences td").all_text_contents()[2:4] == ["=low", "0.1"]
         page.select_option("#compare-0", "Carbon")
         cases = drawn(page, "overview-0")
         assert cases.locator(".ytick").all_text_contents() == ["<b>base", "=low", "high"]
