@@ -13,7 +13,7 @@ from bes.errors import NoDesignError
 from bes.full_year.check import as_checked, options_used, run_design, run_year
 from bes.full_year.given import read_design
 from bes.full_year.holding import BILLED_PEAKS
-from bes.full_year.mending import days_kept, worst_days
+from bes.full_year.mending import worst_steps
 from bes.periods.choice import choose_periods
 from bes.periods.reduction import missed_totals
 from bes.reference import reference_case
@@ -200,7 +200,7 @@ def _design_for_the_year(
         return prepared.result(chosen, as_checked(chosen))
     operation, rounds, added = operate(chosen), 0, list[int]()
     while rounds < study.clustering.max_rounds:
-        if not (worst := worst_days(operation, days_kept(chosen))):
+        if not (worst := worst_steps(operation, added)):
             break
         rounds, added = rounds + 1, added + worst
         inputs = choose_periods(year, study, added)

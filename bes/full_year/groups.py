@@ -25,17 +25,16 @@ def operate_district(
     inputs: xr.Dataset,
     horizon: Horizon | None,
     tell: Callable[[float], None],
-    most_buildings: int = MOST_BUILDINGS,
 ) -> xr.Dataset:
     """As `operate`. Transformers are independent. Too many buildings behind one take turns.
 
     Each group first runs as if it were alone, and then again beside what all the others do.
     """
-    if inputs.sizes["building"] <= most_buildings:
+    if inputs.sizes["building"] <= MOST_BUILDINGS:
         return operate(plant, inputs, horizon, tell)
     whole = inputs
     plant, inputs = _with_fixed_reference(plant, inputs)
-    zones = list(_zones(inputs, most_buildings))
+    zones = list(_zones(inputs, MOST_BUILDINGS))
     turns, done = sum(1 if len(zone) == 1 else 2 * len(zone) for zone in zones), 0
 
     def run(own: Plant, part: xr.Dataset) -> xr.Dataset:
@@ -129,8 +128,10 @@ def _joined(
 
     whole["shared_accounts"] = sum(of(transformers, "shared_accounts"))
     for name in dict.fromkeys(str(name) for group in groups for name in group):
-        if name not in whole:
-            first = of(groups, name)[0]
+        first = of(groups, name)[0]
+        if name in whole:
+            whole[name] = whole[name].assign_attrs(first.attrs)
+        else:
             dim = next((dim for dim in (*_OWNED, "transformer") if dim in first.dims), None)
             if dim is None:
                 whole[name] = first

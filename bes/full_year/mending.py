@@ -1,4 +1,4 @@
-"""Pick the days that a design failed on, for the next design to see."""
+"""Pick the hours that a design failed in, for the next design to see."""
 
 from collections.abc import Collection
 
@@ -12,35 +12,36 @@ from bes.results.year_check import NOTICED_KW, shortfalls
 _MOST_NEW_DAYS = 6
 
 
-def worst_days(year: xr.Dataset, known: Collection[int]) -> list[int]:
-    """New days, from 0, on which a building or a transformer fell furthest short.
+def worst_steps(year: xr.Dataset, known: Collection[int]) -> list[int]:
+    """The steps of the year in which the worst spells of shortfall end, other than those `known`.
+
+    The stores have run out there, so a design that repeats the 24 hours up to such a step can
+    also follow them in the year. A calendar day would lean on its own evening, not on the one
+    before it.
 
     Each place names the day of its highest shortfall and that of its largest in sum. The days
     that most kW speak for come first, and the kinds of shortfall take turns.
     """
-    rankings = []
+    ranked = []
     for kw in shortfalls(year).values():
         by_day = kw.where(kw > NOTICED_KW, 0.0).values.reshape(len(kw), DAYS, -1)
-        by_day[:, list(known)] = 0
         votes = np.zeros(DAYS)
         for measure in (by_day.max(axis=2), by_day.mean(axis=2)):
             np.add.at(votes, measure.argmax(axis=1), measure.max(axis=1))
-        rankings.append(np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)])
-    in_turn = sorted((rank, int(day)) for days in rankings for rank, day in enumerate(days))
-    return list(dict.fromkeys(day for _, day in in_turn))[:_MOST_NEW_DAYS] or _eves(year, known)
+        days = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
+        ends = (_end_of_spell(by_day.sum(axis=0), day) for day in days)
+        ranked += list(enumerate(end for end in ends if end not in known))
+    steps = year.sizes["step"] // DAYS
+    by_day_of_end: dict[int, int] = {}
+    for _, end in sorted(ranked):
+        # A period that ends a little later on the same day holds this spell too.
+        by_day_of_end[end // steps] = max(end, by_day_of_end.get(end // steps, end))
+    return list(by_day_of_end.values())[:_MOST_NEW_DAYS]
 
 
-def _eves(year: xr.Dataset, known: Collection[int]) -> list[int]:
-    """A day that the design knew can still fail, if the days before it emptied the stores."""
-    eves = []
-    for kw in shortfalls(year).values():
-        if kw.max() > NOTICED_KW:
-            day = int(kw.values.reshape(len(kw), DAYS, -1).sum(axis=(0, 2)).argmax())
-            eves += [eve % DAYS for eve in range(day, day - 3, -1) if eve % DAYS not in known][:1]
-    return list(dict.fromkeys(eves))
-
-
-def days_kept(inputs: xr.Dataset) -> set[int]:
-    """The days that the periods hold as they are."""
-    real = np.flatnonzero(inputs["period_kind"].values != "typical")
-    return set(np.flatnonzero(np.isin(inputs["period_of_day"].values, real)).tolist())
+def _end_of_spell(kw: np.ndarray, day: int) -> int:
+    """The last step of the unbroken shortfall around the day's worst, within half a day of it."""
+    steps = kw.shape[1]
+    worst = day * steps + int(kw[day].argmax())
+    after = np.append(kw.ravel()[worst + 1 : worst + steps // 2], 0.0)
+    return int(worst + (after == 0).argmax())

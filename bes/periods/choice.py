@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from bes.periods.reduction import cut_year, reduce_year
@@ -13,19 +14,19 @@ from bes.year import Year
 from districts.findings import InputError, Problem
 
 
-def choose_periods(year: Year, study: Study, worst_days: Sequence[int] = ()) -> xr.Dataset:
-    """The model's inputs. `worst_days`, from 0, are kept as they are beside the extreme days."""
+def choose_periods(year: Year, study: Study, worst_steps: Sequence[int] = ()) -> xr.Dataset:
+    """The model's inputs. The 24 hours up to each of `worst_steps` join the extreme days."""
     clustering = study.clustering
     if clustering.days == "all":
         return cut_year(year, study.comfort)
     if clustering.max_error is not None:
         clustering = clustering.model_copy(update={"days": _enough_days(year.series, study)})
-    days = choose_days(year.series, clustering, worst_days)
+    days = choose_days(year.series, clustering, worst_steps)
     return reduce_year(_with_design_day(year, days), days, study.comfort, clustering.link_days)
 
 
 def _with_design_day(year: Year, days: TypicalDays) -> Year:
-    """In each building, swap the hot water of the coldest day with that of its own peak day.
+    """Give each building, on the coldest day, the hot water of its own peak day.
 
     Buildings peak on different days, so no few real days could size all their water heaters.
     """
@@ -33,14 +34,18 @@ def _with_design_day(year: Year, days: TypicalDays) -> Year:
         return year
     demand = year.series["hot_water_demand_kw"]
     by_day = demand.values.reshape(len(demand), DAYS, -1).copy()
-    coldest = days.day[days.kind.index("coldest")]
+    coldest, kept = days.day[days.kind.index("coldest")], days.day[~days.is_typical]
+    eves = [days.day[period] - 1 for period in days.ends]
+    ordinary = np.setdiff1d(np.arange(DAYS), [*kept, *eves])
     for own in by_day:
-        peaks = own.max(axis=1)
+        peak_day = own.max(axis=1).argmax()
+        added = own[peak_day].sum() - own[coldest].sum()
         # A peak on a day that is kept as it is needs no help.
-        if peaks.max() > peaks[days.day[~days.is_typical]].max():
-            own[[coldest, peaks.argmax()]] = own[[peaks.argmax(), coldest]]
-    swapped = demand.copy(data=by_day.reshape(demand.shape))
-    return replace(year, series=year.series.assign(hot_water_demand_kw=swapped))
+        if own[peak_day].max() > own[kept].max() and own[ordinary].sum() > 10 * abs(added):
+            own[coldest] = own[peak_day]
+            own[ordinary] *= 1 - added / own[ordinary].sum()
+    changed = demand.copy(data=by_day.reshape(demand.shape))
+    return replace(year, series=year.series.assign(hot_water_demand_kw=changed))
 
 
 def _enough_days(series: xr.Dataset, study: Study) -> int:

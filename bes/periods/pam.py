@@ -49,5 +49,7 @@ def scikit_learn_extra(distances: NDArray[np.float64], count: int) -> NDArray[np
         raise InputError(Problem("clustering.backend", message)) from error
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # its calls into a newer scikit-learn
-        fitted = KMedoids(count, metric="precomputed", method="pam", init="build").fit(distances)
+        swaps = 300 if count > 1 else 0  # it warns if a single medoid may be swapped
+        method = KMedoids(count, metric="precomputed", method="pam", init="build", max_iter=swaps)
+        fitted = method.fit(distances)
     return np.sort(fitted.medoid_indices_)

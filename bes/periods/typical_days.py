@@ -1,7 +1,7 @@
 """Choose the days that stand for the year."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -54,11 +54,17 @@ class Clustering(Section):
 
 @dataclass(frozen=True)
 class TypicalDays:
-    """For each period its day of the year (from 0) and kind; for each day its period."""
+    """For each period its day of the year (from 0) and kind; for each day its period.
+
+    Attributes:
+        ends: For a period that is the 24 hours up to some step of its day, that step. Its later
+            steps are then those of the day before.
+    """
 
     day: NDArray[np.intp]
     kind: tuple[str, ...]
     period_of_day: NDArray[np.intp]
+    ends: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def weight(self) -> NDArray[np.float64]:
@@ -72,22 +78,32 @@ class TypicalDays:
     def pick(self, yearly: NDArray) -> NDArray[np.float64]:
         """Cut (..., step of the year) down to (..., period, step)."""
         by_day = yearly.reshape(*yearly.shape[:-1], DAYS, yearly.shape[-1] // DAYS)
-        return by_day[..., self.day, :].astype(float)
+        picked = by_day[..., self.day, :].astype(float)
+        for period, end in self.ends.items():
+            picked[..., period, end + 1 :] = by_day[..., self.day[period] - 1, end + 1 :]
+        return picked
 
 
 def choose_days(
-    year: xr.Dataset, clustering: Clustering, worst_days: Sequence[int] = ()
+    year: xr.Dataset, clustering: Clustering, worst_steps: Sequence[int] = ()
 ) -> TypicalDays:
-    """Set extreme and cold days aside; cluster the rest on weather, weekday, price and carbon."""
+    """Set extreme and cold days aside; cluster the rest on weather, weekday, price and carbon.
+
+    Args:
+        worst_steps: The 24 hours up to each of these steps of the year become a period too.
+    """
     extremes: dict[int, str] = {}
     # A chiller that is sized on typical days alone would fail on the hottest.
     cooled = ["hottest"] if "thermostat_cooling_kw" in year else []
     for kind in (*clustering.extremes, *cooled):
         extremes.setdefault(_extreme_day(year, kind), kind)
-    for worst in worst_days:
-        extremes.setdefault(worst, "worst")
+    worst = [divmod(step, year.sizes["time"] // DAYS) for step in worst_steps]
+    rest, taken = np.setdiff1d(np.arange(DAYS), list(extremes)), list(extremes)
+    for worst_day, _ in worst:
+        # It takes the place of its own day, or of the nearest that is free.
+        taken.append(int(rest[np.abs(rest - worst_day).argmin()]))
+        rest = rest[rest != taken[-1]]
 
-    rest = np.setdiff1d(np.arange(DAYS), list(extremes))
     period_of_day = np.empty(DAYS, dtype=np.intp)
     typical = []
     if int(clustering.days) >= _LEAST_DAYS_FOR_SPELLS:
@@ -103,9 +119,11 @@ def choose_days(
     )
     period_of_day[rest] = len(typical) + distances[medoids].argmin(axis=0)
     typical += list(rest[medoids])
-    day = np.array([*typical, *extremes], dtype=np.intp)
-    period_of_day[day] = np.arange(len(day))
-    return TypicalDays(day, ("typical",) * len(typical) + tuple(extremes.values()), period_of_day)
+    day = np.array([*typical, *extremes, *(worst_day for worst_day, _ in worst)], dtype=np.intp)
+    period_of_day[[*typical, *taken]] = np.arange(len(day))
+    kind = ("typical",) * len(typical) + tuple(extremes.values()) + ("worst",) * len(worst)
+    ends = {period: end for period, (_, end) in enumerate(worst, len(day) - len(worst))}
+    return TypicalDays(day, kind, period_of_day, ends)
 
 
 def _cold_spells(

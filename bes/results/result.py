@@ -100,7 +100,7 @@ class Result:
         """Each building's footprint, sizes and yearly figures."""
         first = ["footprint_m2", "floor_area_m2"]
         described = ["use", "year", "height_m", "floors", "geometry"]
-        footprints = self._scene.footprints.assign(
+        footprints = self._scene.footprints[[*first, *described]].assign(
             transformer=self.data["building_transformer"].values
         )
         figures = indicators.building_figures(self.data)

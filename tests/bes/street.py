@@ -13,13 +13,15 @@ from bes.technologies import Units
 HOURS = 8760
 
 
-def write(folder, buildings=1, **series):
+def write(folder, buildings=1, attributes=None, **series):
     """Houses `A`, `B` ... of 10 x 12 m. Each keyword is a demand, as hourly kW by building."""
     ids = list("ABCDEFGH"[:buildings])
     boxes = [
         shapely.box(608_000 + 30 * n, 3_995_000, 608_010 + 30 * n, 3_995_012) for n in range(8)
     ]
-    columns = {"id": ids, "height": 6.0, "floors": 2, "use": "house", "year": 1975}
+    columns = {"id": ids, "height": 6.0, "floors": 2, "use": "house", "year": 1975} | (
+        attributes or {}
+    )
     gpd.GeoDataFrame(columns, geometry=boxes[:buildings], crs=32617).to_file(folder / "street.gpkg")
     weather = (files("pvlib") / "data" / "723170TYA.CSV").read_bytes()
     (folder / "weather.csv").write_bytes(weather)
@@ -27,7 +29,7 @@ def write(folder, buildings=1, **series):
     text += '[solar]\npv_on = ["roof"]\ntilts = [0, 20]\nazimuths = [180]\neast_west_tilts = []\n'
     text += "[demand]\n"
     for demand, loads_kw in series.items():
-        times = pd.date_range("2023-01-01", periods=HOURS, freq="h", name="time")
+        times = pd.date_range("2025-01-01", periods=HOURS, freq="h", name="time")
         pd.DataFrame(loads_kw, times).to_csv(folder / f"{demand}.csv")
         text += f'{demand} = {{ file = "{demand}.csv", unit = "kW", timezone = "UTC-5", stamps = "start" }}\n'  # noqa: E501
     (folder / "study.toml").write_text(text)

@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from bes.full_year import groups
 from bes.full_year.check import run_design
-from bes.full_year.groups import operate_district
-from bes.full_year.holding import held_units
-from bes.full_year.operation import Plant
 from bes.full_year.windows import Horizon
 from bes.results.indicators import account_totals
 from bes.results.year_check import breaches, summarise_year
@@ -82,7 +80,7 @@ def test_a_yearly_limit_is_charged_at_its_marginal_value(price, gas_kwh, broken)
     assert json.loads(run.attrs["broken_limits"]) == pytest.approx(broken)
 
 
-def test_groups_that_take_turns_share_their_transformer():
+def test_groups_that_take_turns_share_their_transformer(monkeypatch):
     # b0's battery stores b1's 2 kWh of sun for b2, which alone it would not: battery 2, and 1 kWh
     # bought. b3 buys 1 kWh behind another transformer.
     data = tiny.inputs(
@@ -95,8 +93,8 @@ def test_groups_that_take_turns_share_their_transformer():
     settings = tiny.settings({"grid.import_limit_kw": 1}, battery=BATTERY, pv={})
     design = held(data, battery=[2.0, 0, 0, 0], pv=[0, 2.0, 0, 0])
     design["pv_option_kwp"] = xr.DataArray([2.0], {"option": [0]})
-    plant = Plant(design, settings, held_units(dict(settings.units), design), {"totex": 1})
-    run = operate_district(plant, data, Horizon(1, 1), id, most_buildings=2)
+    monkeypatch.setattr(groups, "MOST_BUILDINGS", 2)
+    run = run_design(data, design, settings, Horizon(1, 1))
     assert account_totals(run)["totex"] == pytest.approx(4)
     assert run["import_kw"].values.ravel() == pytest.approx([0, 1, 1, 0])
     assert run["net_import_kw"].values.ravel() == pytest.approx([2, -2, -2, 0, 0, 3, 1, 0])

@@ -41,7 +41,9 @@ def test_rolling_costs_what_one_program_for_the_year_does(tmp_path):
 def mended(tmp_path_factory):
     """The typical days miss 6 kW on 15 February, behind a transformer of 4 kW in and 2 kW out."""
     folder = tmp_path_factory.mktemp("mended")
-    path = street.write(folder, electricity={"A": street.spiked(1, d45h19=6)})
+    path = street.write(
+        folder, 1, {"hot_water_kwh": 1500}, electricity={"A": street.spiked(1, d45h19=6)}
+    )
     changes = {
         "grid.import_limit_kw": 4,
         "grid.export_limit_kw": 2,
@@ -49,31 +51,27 @@ def mended(tmp_path_factory):
         "clustering.extremes": ["coldest", "sunniest"],
     }
     units = ("gas_boiler", "battery", "pv")
-    unmended = street.load(path, units, changes | {"clustering.max_rounds": 0})
     result = bes.run(street.load(path, units, changes), folder / "out", full_year=True)
-    return result, unmended, folder
-
-
-def test_a_missed_peak_is_reported_with_its_hour(mended):
-    result = bes.run(mended[1], full_year=True)
-    overloads = result.breaches.query("kind == 'overload'")
-    assert [f"{time:%m-%d %H}" for time in overloads["time"]] == ["02-15 19"]
-    assert result.summary["battery_kwh"] == 0
-    assert result.summary["full_year"]["peak_overload_kw"] == pytest.approx(2)
-    assert not result.summary["full_year"]["holds"]
-    assert any("2 kW on 15 February at 19:00" in note.message for note in result.notes)
+    return result, folder
 
 
 def test_the_loop_mends_it_and_both_limits_hold(mended):
     result = mended[0]
     year = result.summary["full_year"]
     assert year["holds"]
-    assert year["rounds"] >= 1
+    assert year["rounds"] == 1
+    assert (
+        result.data["electricity_demand_kw"].where(result.data["period_kind"] != "worst").max() < 2
+    )
     assert (year["peak_import_kw"], year["peak_export_kw"]) == pytest.approx((4, 2))
     assert (year["unmet_heat_kwh"], year["overload_hours"]) == (0, 0)
     # 2 kW from a battery that gives 0.6 of its size in an hour, at 0.95.
     assert result.summary["battery_kwh"] == pytest.approx(2 / 0.6 / 0.95, rel=1e-3)
     assert set(result.limits.index) == {"grid.import_limit_kw", "grid.export_limit_kw"}
+
+
+def test_a_total_that_the_file_gives_is_in_the_table_of_buildings(mended):
+    assert mended[0].buildings.loc["A", "hot_water_kwh"] == pytest.approx(1500)
 
 
 def test_the_seasons_add_up_to_the_year(mended):
@@ -88,7 +86,7 @@ def test_the_seasons_add_up_to_the_year(mended):
 
 
 def test_it_all_loads_back_and_leaves_with_the_next_run(mended, tmp_path):
-    result, _, folder = mended
+    result, folder = mended
     loaded = bes.load_result(folder / "out")
     for name in ("data", "reference", "full_year"):
         xr.testing.assert_identical(getattr(loaded, name), getattr(result, name))
@@ -103,7 +101,7 @@ def test_it_all_loads_back_and_leaves_with_the_next_run(mended, tmp_path):
 
 
 def test_evaluate_runs_an_edited_result(mended, tmp_path):
-    result, _, folder = mended
+    result, folder = mended
     table = pd.read_csv(folder / "out" / "buildings.csv")
     table.assign(battery_kwh=0).to_csv(tmp_path / "buildings.csv", index=False)
     (tmp_path / "pv.csv").write_bytes((folder / "out" / "pv.csv").read_bytes())
@@ -117,3 +115,7 @@ def test_evaluate_runs_an_edited_result(mended, tmp_path):
     assert (summary["status"], summary["gap"], summary["battery_kwh"]) == ("evaluated", None, 0)
     assert summary["pv_kwp"] == pytest.approx(result.summary["pv_kwp"])
     assert summary["full_year"]["peak_overload_kw"] == pytest.approx(2)
+    assert "2 kW on 15 February at 19:00" in ran.output
+    assert pd.read_csv(tmp_path / "out" / "breaches.csv")["time"].tolist() == [
+        "2025-02-15 19:00:00"
+    ]

@@ -20,7 +20,7 @@ installed = pytest.mark.skipif(
 
 @installed
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("count", [2, 6, 10])
+@pytest.mark.parametrize("count", [1, 2, 6, 10])
 def test_the_same_medoids_of_random_points(seed, count):
     points = np.random.default_rng(seed).random((200, 6))
     distances = cdist(points, points)

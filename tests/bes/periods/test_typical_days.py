@@ -78,12 +78,21 @@ def test_each_buildings_hot_water_peak_is_kept(real):
 def test_each_day_counts_once_even_if_an_extreme_would_be_a_medoid(made_up, count):
     series = made_up[1].series
     plain = choose_days(series, Clustering(days=count, extremes=()))
-    days = choose_days(series, Clustering(days=count), worst_days=plain.day[-1:].tolist())
+    days = choose_days(series, Clustering(days=count), [24 * plain.day[-1] + 23])
     assert len(set(days.day)) == len(days.day)
     assert days.is_typical.sum() == count
     assert days.weight.sum() == 365
     assert (days.weight[~days.is_typical] == 1).all()
     assert days.period_of_day[days.day].tolist() == list(range(len(days.day)))
+
+
+def test_a_worst_period_is_the_24_hours_up_to_its_step(made_up):
+    series = made_up[1].series
+    morning = 24 * choose_days(series, Clustering()).day[10] + 7  # of the coldest day
+    days = choose_days(series, Clustering(), [morning])
+    assert sorted(days.pick(np.arange(8760))[-1]) == list(range(morning - 23, morning + 1))
+    assert days.pick(np.arange(8760) % 24)[-1].tolist() == list(range(24))
+    assert (days.weight[-1], days.weight.sum()) == (1, 365)
 
 
 def test_an_error_target_picks_the_number_of_days(made_up):

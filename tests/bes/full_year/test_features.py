@@ -1,0 +1,71 @@
+"""Whatever a study can hold, the design is operated as it was made."""
+
+import numpy as np
+import pytest
+
+from bes.full_year import groups
+from bes.full_year.check import run_design
+from bes.full_year.windows import Horizon
+from bes.model.settings import Comfort
+from bes.periods.reduction import with_rooms
+from bes.results.year_check import summarise_year
+from bes.thermal import thermostat
+from tests.bes import tiny
+from tests.bes.test_time import BATTERY
+
+UNITS = {
+    "renovation": {"variable_cost": 0.02, "heat_loss_w_m2k": 4},
+    "space_heater": {"cost_curve": [[1, 0.2], [9, 0.6]]},
+    "chiller": {"variable_cost": 0.1},
+    "district_battery": BATTERY | {"variable_cost": 0.5, "max_size": 3},
+    "pv": {"variable_cost": 0.3, "one_orientation": True, "district_size": 20},
+}
+CHANGES = {
+    "comfort.cooling_setpoint_c": 26,
+    "grid.demand_charge_per_kw_month": 2,
+    "grid.export_limit_share": 0.2,
+    "grid.building_export_limit_kw": 5,
+    "grid.import_multiple": 3.5,
+    "goal.track": ["ramp"],
+    "solve.method": "compact",
+}
+
+
+@pytest.fixture(scope="module")
+def made():
+    data = tiny.inputs(
+        4,
+        buildings=2,
+        heat_loss_kw_k=[1, 0.3],
+        heat_capacity_kwh_k=1,
+        outdoor_c=[10, 40, 15, 10],
+        buy=[1, 1, 3, 2],
+        sell=0.5,
+        electricity_demand_kw=1,
+        pv=[(b, "roof", 12, 1, sun) for b in (0, 1) for sun in ([0, 0.1, 0, 0], [0, 1, 0.2, 0])],
+    )
+    data["thermostat_cooling_kw"] = 0 * data["gains_kw"]
+    data["cooling_is_measured"] = "building", np.zeros(2, dtype=bool)
+    settings = tiny.settings(CHANGES, **UNITS)
+    data = data.assign(settings.units.renovation.improve(data))
+    data = with_rooms(data, lambda own: thermostat(own, Comfort(cooling_setpoint_c=26)))
+    return data, tiny.design(data, CHANGES, **UNITS), settings
+
+
+def test_on_its_own_periods_a_design_costs_what_it_said(made):
+    design = made[1]
+    assert design["renovation_installed"].values.tolist() == [1, 0]
+    assert min(design[f"{n}_installed"].max() for n in UNITS) == 1
+    summary = summarise_year(run_design(*made))
+    assert summary["holds"]
+    assert summary["totex"] == pytest.approx(tiny.totex(design), rel=1e-4)
+
+
+def test_in_windows_and_groups_it_still_holds(made, monkeypatch):
+    monkeypatch.setattr(groups, "MOST_BUILDINGS", 1)
+    data, design, settings = made
+    summary = summarise_year(
+        run_design(data.assign(boundary="open"), design, settings, Horizon(2, 2))
+    )
+    assert summary["holds"]
+    assert summary["totex"] == pytest.approx(tiny.totex(design), rel=0.05)
