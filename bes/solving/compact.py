@@ -4,10 +4,12 @@ import math
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
 from bes.errors import SolverError
-from bes.solving import highs
-from bes.solving.linear import Array, Linear
+from bes.solving import boxes, highs
+from bes.solving.blocks import Block
+from bes.solving.linear import Array, Linear, presolve
 from bes.solving.outcome import (
     ABSOLUTE_GAP,
     Clock,
@@ -19,6 +21,7 @@ from bes.solving.outcome import (
     Target,
     relative_gap,
 )
+from bes.solving.pricing import MOST_BINARIES_TO_BRANCH, Pricer, Request
 from bes.solving.program import DISTRICT, Program
 
 _INFEASIBLE = (highs.Status.kInfeasible, highs.Status.kUnboundedOrInfeasible)
@@ -89,6 +92,36 @@ class Compact:
             return highs.values(solver), info.mip_dual_bound
         finished = status == highs.Status.kOptimal
         return highs.values(solver), info.objective_function_value if finished else -math.inf
+
+
+class OneBuilding(Compact):
+    """A program as small as one building's, for which plain branching is many times faster."""
+
+    def _branch(
+        self,
+        program: Program,
+        target: Target,
+        clock: Clock,
+        listener: Listener,
+        start: Solution | None,
+    ) -> tuple[Array, float]:
+        reduced, cost = presolve(program.linear), program.cost(target.objective)
+        if reduced is None:
+            raise Infeasible
+        columns = reduced.columns
+        if not 0 < reduced.linear.integer.sum() <= MOST_BINARIES_TO_BRANCH:
+            return super()._branch(program, target, clock, listener, start)
+        settled = np.array([program.value(target.objective, reduced.fixed)])
+        block = Block(
+            reduced.linear, columns, np.zeros(1, int), csr_array([cost[columns]]), settled
+        )
+        cover = (boxes.everything(len(block.binaries)),)
+        reply = Pricer(block).price(Request(0, np.ones(1), cover), clock)
+        if not reply.columns:
+            raise Infeasible
+        best, x = min(reply.columns, key=lambda column: column.activity[0]), reduced.fixed.copy()
+        x[columns[best.nonzero]] = best.values
+        return x, min(reply.bounds.values())
 
 
 def _settle(linear: Linear, cost: Array, x: Array) -> tuple[Array, Array]:

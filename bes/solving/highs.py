@@ -56,9 +56,9 @@ def solve_lp(highs: highspy.Highs) -> bool:
             return True
         if status in (Status.kInfeasible, Status.kObjectiveBound):
             return False
-        # A warm start can end in numerical trouble that a cold one does not meet.
+        # A warm start can meet a limit or numerical trouble that a cold one does not.
         highs.clearSolver()
-        set_options(highs, simplex_strategy=1)
+        set_options(highs, simplex_strategy=1, simplex_iteration_limit=highspy.kHighsIInf)
     raise SolverError(f"HiGHS ended an LP with the status: {highs.modelStatusToString(status)}")
 
 

@@ -17,11 +17,11 @@ from bes.solving.linear import Array, Reduced, presolve
 from bes.solving.outcome import Clock, OutOfTime
 
 # Past this many binaries, HiGHS's cuts and heuristics beat plain branching.
-_MOST_BINARIES_TO_BRANCH = 24
+MOST_BINARIES_TO_BRANCH = 24
 _PATTERNS_KEPT = 4
 _WHOLE = 1e-7
 # Simplex iterations for each column.
-_FAR = 0.4
+_FAR = 0.3
 _PRIMAL, _DUAL, _DEVEX = 4, 1, 1
 
 
@@ -91,7 +91,7 @@ class Pricer:
             if FREE not in box:
                 self._run_pattern(box, cost, reply)
         if open_boxes := [box for box in request.boxes if FREE in box]:
-            if len(self._binaries) > _MOST_BINARIES_TO_BRANCH:
+            if len(self._binaries) > MOST_BINARIES_TO_BRANCH:
                 for box in open_boxes:
                     self._run_milp(box, cost, request.tolerance, reply, clock)
             else:
@@ -214,6 +214,9 @@ def _load(linear: highs.Linear, cost: Array) -> highspy.Highs:
 
 def _start_from(solver: highspy.Highs, basis: highspy.HighsBasis | None, strategy: int) -> None:
     """New costs leave a basis primal feasible, and new bounds leave it dual feasible."""
-    highs.set_options(solver, simplex_strategy=_DUAL if basis is None else strategy)
+    strategy = _DUAL if basis is None else strategy
+    # A primal start that is far off is given up for a cold one.
+    most = int(_FAR * solver.getNumCol()) + 100 if strategy == _PRIMAL else highspy.kHighsIInf
+    highs.set_options(solver, simplex_strategy=strategy, simplex_iteration_limit=most)
     if basis is not None:
         solver.setBasis(basis)

@@ -34,7 +34,7 @@ _GENERATION, _PRICING = 0.4, 0.05
 _MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 20, 7
 # The search has stalled when this many nodes take less than a tenth off the gap.
 _PATIENCE = 40
-_SETTLING_ROUNDS = 12
+_SETTLING_ROUNDS, _FEW_BUILDINGS = 12, 10
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,8 @@ class Search:
 
     def _settle(self, node: Node) -> None:
         """Improve on the start for a bounded number of rounds."""
-        for _ in range(2):
+        # A second pass matters only where one building's pattern is a large share of the whole.
+        for _ in range(2 if len(node.cover) <= _FEW_BUILDINGS else 1):
             self._enter(node)
             before = self._value
             self._prove(node, self._gap_at(before))

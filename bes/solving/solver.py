@@ -7,7 +7,7 @@ from dataclasses import replace
 import linopy
 
 from bes.solving.blocks import split
-from bes.solving.compact import Compact
+from bes.solving.compact import Compact, OneBuilding
 from bes.solving.decomposition import Decomposition
 from bes.solving.other_solvers import OtherSolver
 from bes.solving.outcome import (
@@ -26,7 +26,8 @@ from bes.solving.pricers import OpenPricers
 from bes.solving.program import Program
 from bes.solving.settings import Solve
 
-_MOST_BUILDINGS_COMPACT = 1
+# A whole year of one building is better left to HiGHS and its presolve.
+_MOST_COLUMNS_TO_BRANCH = 30_000
 
 
 class Solver:
@@ -39,13 +40,14 @@ class Solver:
         self._blocks = split(program)
         self.method = settings.method
         if self.method == "auto":
-            small = len(program.buildings) <= _MOST_BUILDINGS_COMPACT
+            small = len(program.buildings) == 1
             self.method = "compact" if small or settings.solver != "highs" else "decomposed"
         self._method: Compact | Decomposition
         if self.method == "decomposed":
             self._method = Decomposition(program, self._blocks, open_pricers)
         elif settings.solver == "highs":
-            self._method = Compact(program)
+            short = settings.method == "auto" and len(program.labels) <= _MOST_COLUMNS_TO_BRANCH
+            self._method = OneBuilding(program) if short else Compact(program)
         else:
             self._method = OtherSolver(program, model, settings.solver)
 

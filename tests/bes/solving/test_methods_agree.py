@@ -75,3 +75,9 @@ def test_another_solver_finds_the_same_optimum():
     case, limits = problem(2, export_limited=True), {"gwp": 6000.0}
     theirs = solve(case, "compact", GAP, limits=limits, solver="scip")
     assert_agree(case[1].limited(limits), theirs, solve(case, "compact", EXACT, limits=limits))
+
+
+@pytest.mark.parametrize("export_limited", [False, True])
+def test_one_building_by_plain_branching(export_limited):
+    case = problem(1, export_limited=export_limited)
+    assert_agree(case[1], solve(case, "auto", GAP), solve(case, "compact", EXACT))

@@ -48,7 +48,7 @@ def test_presolve_keeps_the_optimum(seed):
 
 @pytest.mark.parametrize("most_to_branch", [24, 0])
 def test_a_warm_pricer_finds_each_optimum_as_prices_wander(most_to_branch, monkeypatch):
-    monkeypatch.setattr(pricing, "_MOST_BINARIES_TO_BRANCH", most_to_branch)
+    monkeypatch.setattr(pricing, "MOST_BINARIES_TO_BRANCH", most_to_branch)
     program = problem(2)[1]
     blocks, random = split(program), np.random.default_rng(0)
     block = blocks.buildings[0]
