@@ -133,8 +133,9 @@ def _print_front(front: "Front", wanted: int) -> None:
         if line.startswith("warning") and not line.startswith("warning: solve:")
     )
     if warnings:
-        message = f"The points' notes.txt files hold {len(warnings)} warnings. The first:"
-        console.print(f"{message}\n{next(iter(warnings))}", style="yellow", soft_wrap=True)
+        first, *others = warnings
+        more = f"\nThe points' notes.txt files hold {len(others)} more." if others else ""
+        console.print(f"At some points, {first}{more}", style="yellow", soft_wrap=True)
 
 
 def _lines(path: Path) -> list[str]:
