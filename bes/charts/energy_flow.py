@@ -64,8 +64,9 @@ def energy_flow_chart(design: xr.Dataset, building: str | None = None) -> Chart:
     if not links:
         return blank("No energy flows.")
     taken, given = _through(links)
-    thinnest = _THINNEST_LOSS * max(links.values())
-    links = {pair: kwh for pair, kwh in links.items() if pair[1] != _LOSSES or kwh > thinnest}
+    largest_loss = max((kwh for pair, kwh in links.items() if pair[1] == _LOSSES), default=0.0)
+    thinnest = min(_THINNEST_LOSS * max(links.values()), largest_loss)
+    links = {pair: kwh for pair, kwh in links.items() if pair[1] != _LOSSES or kwh >= thinnest}
     x, y = _places(links)
     nodes = list(x)
     links = dict(sorted(links.items(), key=lambda link: _height_of(link[0], x, y)))

@@ -21,15 +21,13 @@ _LIGHT |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 def surface_colours(surfaces: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """For each way of colouring: a value for each surface, and the scale as keys of a mesh."""
     sun = surfaces["irradiation_kwh_m2"].to_numpy(float)
-    # Anything installed is at least 1 W/m2, so that only a bare surface is grey.
-    pv = np.ceil((1000 * surfaces["pv_kwp"] / surfaces["area_m2"]).to_numpy(float).round(3))
-    top = max(np.nanmax(pv, initial=0.0), 10.0)
-    bare = 0.5 / top
+    pv = np.nan_to_num((1000 * surfaces["pv_kwp"] / surfaces["area_m2"]).to_numpy(float))
     sun_scale = list(zip(np.linspace(0, 1, len(_SUN)).tolist(), _SUN, strict=True))
-    pv_scale = list(zip(np.linspace(bare, 1, len(_PV)).tolist(), _PV, strict=True))
+    # WebGL samples a scale in 256 steps, so the grey of a bare surface needs some width.
+    pv_scale = [(0.0, EMPTY), *zip(np.linspace(0.03, 1, len(_PV)).tolist(), _PV, strict=True)]
     return {
         "irradiation": _scaled(sun, sun_scale, sun.max(initial=1.0), "Sunlight, kWh/m² a year"),
-        "pv": _scaled(pv, [(0, EMPTY), (bare, EMPTY), *pv_scale], top, "PV, Wp/m² of surface"),
+        "pv": _scaled(pv, pv_scale, pv.max(initial=10.0), "PV, Wp/m² of surface"),
     }
 
 

@@ -102,6 +102,7 @@ function createPlan() {
       const around = shape("g", { class: "context" }, shape("path", { d: plan.context.join("") }));
       svg.replaceChildren(around, shape("g", { class: "own" }, ...paths), outline);
       offer(byId("building"), plan.ids.map((id) => [id, id]));
+      svg.classList.toggle("many", paths.length > 200);
       zoom(0);
     }
     offer(byId("colouring"), Object.entries(buildings.colourings).map(([key, c]) => [key, c.title]));

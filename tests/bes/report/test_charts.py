@@ -134,7 +134,9 @@ def test_a_design_without_pv_or_stores_says_so(result):
     bare = replace(result, data=result.reference)
     assert charts.plot_orientation(bare).layout.annotations[0].text == "No PV is installed."
     assert "No battery" in charts.plot_operation(bare, "stores").layout.annotations[0].text
-    assert set(charts.plot_surfaces(bare, "pv").data[0].intensity) == {0}
+    mesh = charts.plot_surfaces(bare, "pv").data[0]
+    assert set(mesh.intensity) == {0}
+    assert mesh.colorscale[1][0] > 2 / 256  # or WebGL would paint bare surfaces as PV
 
 
 def test_a_sensitivity_is_the_change_from_its_base(batch):
