@@ -19,6 +19,8 @@ from skydome.dome import AZIMUTHS, direction
 
 # Lower obstacles hide under 0.01 % of a roof's sky. Ignoring them bounds the length of a ray.
 LOWEST_SLOPE = math.tan(math.radians(0.5))
+# Degrees. Rounding would decide whether a ray from a gable along its ridge hits it.
+_ASKEW = 0.01
 
 _SQUARE_M = 16.0
 _BLOCK = 8  # squares a side; a power of two
@@ -81,7 +83,7 @@ class Skyline:
         """The distance from each point to the first obstacle that rises above it; inf if none."""
         xyz = _as_points(points)
         towards = one_each("azimuth", within("azimuth", azimuth), len(xyz), "points")
-        return _cast_ahead(self._grid, xyz, direction(0, towards))
+        return _cast_ahead(self._grid, xyz, direction(0, towards + _ASKEW))
 
 
 def _as_points(points: ArrayLike) -> NDArray[np.float64]:
@@ -234,7 +236,7 @@ def _cast(
                 dx, dy = grid.edges[edge, 3], grid.edges[edge, 4]
                 side = ax * north - ay * east
                 across = east * dy - north * dx
-                if side * (side - across) > 1e-12 or across == 0:
+                if side * (side - across) > 1e-12 or abs(across) < 1e-9:
                     continue
                 distance = (ax * dy - ay * dx) / across
                 if distance < 1e-9 or distance > leave + 1e-6:

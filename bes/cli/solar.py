@@ -69,7 +69,7 @@ def _figures(surfaces: "pd.DataFrame") -> dict[str, str]:
         "Area, m2": f"{area_m2.sum():,.0f}",
         "Irradiation, kWh/m2 a year": ratio(shaded, area_m2.sum()),
         "Lost to shade, %": ratio(100 * max(unshaded - shaded, 0), unshaded),
-        "PV potential, kWp": f"{kwp:,.0f}",
-        "PV potential, MWh a year": f"{kwh / 1000:,.1f}",
-        "PV yield, kWh/kWp": ratio(kwh, kwp),
+        "Most PV output, MWh a year": f"{surfaces['pv_max_kwh'].sum() / 1000:,.1f}",
+        "PV laid out for the best yield, kWp": f"{kwp:,.0f}",
+        "Its yield, kWh/kWp": ratio(kwh, kwp),
     }

@@ -49,7 +49,7 @@ def facade_strips(
         {
             "owner": owner[wall],
             "name": [f"facade{f}.{s}" for f, s in zip(facade[piece], level + 1, strict=True)],
-            "azimuth": np.round(np.degrees(np.arctan2(*outward[wall].T)), 6) % 360,
+            "azimuth": np.round(np.degrees(np.arctan2(*outward[wall].T)), 3) % 360,
             "area_m2": (far - near) * strip_m,
             "x0": first[:, 0],
             "y0": first[:, 1],
@@ -87,7 +87,8 @@ def _solids_beside(
     far = np.where(far > length[wall] - _SLIVER_M, length[wall], far)
     z = solids.z(solid, start[wall] + along[wall] * (near + far)[:, None] / 2)
     stretches = pd.DataFrame({"wall": wall, "solid": solid, "near": near, "far": far, "z": z})
-    return stretches[far - near >= np.minimum(shortest_m, length[wall] / 2)]
+    # The probe is as far from the wall as this length, so a corner gives exactly it: not a tie.
+    return stretches[far - near >= np.minimum(1.05 * shortest_m, length[wall] / 2)]
 
 
 def _exposed(

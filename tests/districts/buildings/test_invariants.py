@@ -105,10 +105,5 @@ def test_pitched_roofs(pitched):
     assert_same(pitched, "roof")
 
 
-@pytest.mark.xfail(
-    strict=True,
-    reason="rounding decides whether a wall under a hip is split at its corner, and whether a ray "
-    "along a ridge hits it",
-)
 def test_facades_under_pitched_roofs(pitched):
     assert_same(pitched, "facade")
