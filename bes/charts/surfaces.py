@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bes.results.result import Scene
 
 _SUN = ("#1b0c41", "#57106e", "#a52c60", "#e35933", "#fb9b06", "#f6e04b")
-_PV = ("#a6d3f0", "#3d8fc9", "#0b4f8a", "#08203f")
+_PV = ("#b9def5", "#6db3e3", "#1a73bd")
 # Mostly ambient light, so that a colour means the same on every side.
 _LIGHT = {"ambient": 0.85, "diffuse": 0.3, "specular": 0, "fresnel": 0, "roughness": 1}
 _LIGHT |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
@@ -25,10 +25,13 @@ def surface_colours(surfaces: pd.DataFrame) -> dict[str, dict[str, Any]]:
     sun_scale = list(zip(np.linspace(0, 1, len(_SUN)).tolist(), _SUN, strict=True))
     # WebGL samples a scale in 256 steps, so the grey of a bare surface needs some width.
     pv_scale = [(0.0, EMPTY), *zip(np.linspace(0.03, 1, len(_PV)).tolist(), _PV, strict=True)]
-    return {
+    colours = {
         "irradiation": _scaled(sun, sun_scale, sun.max(initial=1.0), "Sunlight, kWh/m² a year"),
         "pv": _scaled(pv, pv_scale, pv.max(initial=10.0), "PV, Wp/m² of surface"),
     }
+    # Full roofs and full walls are of one colour, so light has to tell them apart.
+    colours["pv"]["style"]["lighting"] = _LIGHT | {"ambient": 0.65, "diffuse": 0.6}
+    return colours
 
 
 def _scaled(values: Floats, scale: list[Any], top: float, title: str) -> dict[str, Any]:
