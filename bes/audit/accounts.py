@@ -47,11 +47,23 @@ def check_accounts(books: Books) -> None:
     goal, area_m2 = books.settings["goal"], books["floor_area_m2"]
     if "ramp" in totals:
         books.at_most("spread of the ramp rate", _ramp_std_kw_h(books), totals["ramp"])
-    books.equal("objective", books.design.attrs["value"], totals[goal["minimise"]])
+    compare = books.at_most if _may_overprice(books.settings) else books.equal
+    compare("objective", totals[goal["minimise"]], books.design.attrs["value"])
     for account, limit in goal["limits"].items():
         books.at_most(f"limit on {account}", totals[account], limit)
     for account, limit in goal["building_limits_per_m2"].items():
         books.at_most(f"limit on {account}", by_building[account], limit * area_m2, area_m2 > 0)
+
+
+def _may_overprice(settings: dict[str, Any]) -> bool:
+    """Whether the solver's value for a mix of schedules can be above what the mix really costs."""
+    grid = settings["grid"]
+    return bool(
+        grid["demand_charge_per_kw_year"]
+        or grid["demand_charge_per_kw_month"]
+        or settings["comfort"]["penalty_per_k_h_m2"]
+        or settings["units"]["pv"]["tiers"]
+    )
 
 
 def _with_totex(amounts: xr.DataArray) -> dict[str, xr.DataArray]:
@@ -175,8 +187,9 @@ def _impacts(books: Books) -> Iterator[Entry]:
     counted = [books["net_import_kw"], drawn_kw - given_kw]
     if not settings["grid"]["export_credit"]:
         counted = [bought_kw for bought_kw, _ in _meters(books)]
+    gas_kwh = _gas_kwh(books)
     for account, (of_grid, of_gas) in factors.items():
-        yield account, "gas", _gas_kwh(books) * of_gas
+        yield account, "gas", gas_kwh * of_gas
         for kw in counted:
             yield account, "electricity", books.yearly(kw * of_grid)
 

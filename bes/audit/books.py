@@ -24,8 +24,11 @@ class Books:
         return self.design[name]
 
     def flows(self, role: str, carrier: str, owner: str = "building") -> list[xr.DataArray]:
-        found = (kw for kw in self.design.values() if kw.attrs.get(role) == carrier)
-        return [kw for kw in found if owner in kw.dims]
+        return [
+            self.design[name]
+            for name, kw in self.design.variables.items()
+            if kw.attrs.get(role) == carrier and owner in kw.dims
+        ]
 
     def total(self, role: str, carrier: str, owner: str = "building") -> xr.DataArray:
         like = self["electricity_demand_kw" if owner == "building" else "import_kw"]

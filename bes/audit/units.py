@@ -13,9 +13,9 @@ Table = dict[str, Any]
 
 def each_unit(books: Books) -> Iterator[tuple[str, Table, xr.DataArray]]:
     """The name, parameters and size of each unit in the design."""
-    for size in books.design.values():
+    for key, size in books.design.variables.items():
         if name := size.attrs.get("size_of"):
-            yield name, books.settings["units"][name], size
+            yield name, books.settings["units"][name], books.design[key]
 
 
 def rule(books: Books, unit: Table, key: str) -> xr.DataArray:
@@ -141,8 +141,8 @@ def _battery(books: Books, name: str, unit: Table, size: xr.DataArray) -> None:
     if unit.get("battery_first"):
         stored_kwh, most_kw = books[f"{name}_stored_kwh"], unit["c_rate"] * size
         net_kw = books["net_import_kw"]
-        room = (usable_kwh - stored_kwh).clip(max=most_kw - charge_kw) + discharge_kw
-        left = stored_kwh.clip(max=most_kw - discharge_kw) + charge_kw
+        room = (usable_kwh - stored_kwh).clip(max=most_kw - charge_kw).clip(min=0) + discharge_kw
+        left = stored_kwh.clip(max=most_kw - discharge_kw).clip(min=0) + charge_kw
         books.at_most(f"export before {name}", room.clip(max=-net_kw), 0.0)
         books.at_most(f"import before {name}", left.clip(max=net_kw), 0.0)
 

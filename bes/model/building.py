@@ -106,6 +106,9 @@ def add_rooms(model: DistrictModel, comfort: Comfort) -> None:
     if comfort.penalty_per_k_h_m2 is not None:
         cold_k = model.add_flow("too_cold_k", upper=xr.where(active, np.inf, 0.0))
         model.require("comfort", indoor_c + cold_k >= comfort.setpoint_c, where=active)
+        model.settle(
+            cold_k, lambda value: (comfort.setpoint_c - value(indoor_c)).clip(min=0) * active
+        )
         price = comfort.penalty_per_k_h_m2 * inputs["floor_area_m2"]
         model.charge("opex", "comfort", model.yearly(price * cold_k))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bes.model.district_model import DistrictModel
+from bes.model.district_model import TIME_DIMS, DistrictModel, Meter
 from bes.tariffs import Grid
 
 _MONTHS = pd.Index(range(1, 13), name="month")
@@ -13,20 +13,23 @@ _DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 def add_demand_charges(model: DistrictModel, grid: Grid) -> None:
     for meter in model.meters:
-        owner = "building" if meter.name == "building" else "transformer"
-        if grid.demand_charge_per_kw_year:
-            peak_kw = model.add_variable(f"{meter.name}_yearly_peak_kw", (owner,))
-            model.require(f"{meter.name}_yearly_peak", meter.bought_kw - peak_kw <= 0)
-            model.charge("opex", "demand_charge", peak_kw * grid.demand_charge_per_kw_year)
-        if grid.demand_charge_per_kw_month:
-            peak_kw = model.add_variable(f"{meter.name}_monthly_peak_kw", (owner, _MONTHS))
-            model.require(
-                f"{meter.name}_monthly_peak",
-                meter.bought_kw - peak_kw <= 0,
-                where=_occurs_in_month(model.inputs),
-            )
-            charge = peak_kw.sum("month") * grid.demand_charge_per_kw_month
-            model.charge("opex", "demand_charge", charge)
+        if price := grid.demand_charge_per_kw_year:
+            _charge_peaks(model, meter, "yearly", price, None)
+        if price := grid.demand_charge_per_kw_month:
+            _charge_peaks(model, meter, "monthly", price, _occurs_in_month(model.inputs))
+
+
+def _charge_peaks(
+    model: DistrictModel, meter: Meter, span: str, price: float, in_month: xr.DataArray | None
+) -> None:
+    name = f"{meter.name}_{span}_peak"
+    owner = "building" if meter.name == "building" else "transformer"
+    peak_kw = model.add_variable(f"{name}_kw", (owner,) if in_month is None else (owner, _MONTHS))
+    model.require(name, meter.bought_kw - peak_kw <= 0, where=in_month)
+    counted = 1.0 if in_month is None else in_month
+    model.settle(peak_kw, lambda value: (value(meter.bought_kw) * counted).max(TIME_DIMS))
+    billed_kw = peak_kw if in_month is None else peak_kw.sum("month")
+    model.charge("opex", "demand_charge", billed_kw * price)
 
 
 def _occurs_in_month(inputs: xr.Dataset) -> xr.DataArray:

@@ -1,5 +1,6 @@
 """The model that technologies add to: variables, shared balances and accounts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -14,6 +15,8 @@ from districts.findings import InputError, Problem
 Expression: TypeAlias = linopy.Variable | linopy.LinearExpression
 Term: TypeAlias = Expression | xr.DataArray
 Bound: TypeAlias = float | xr.DataArray
+Rule: TypeAlias = Callable[[Callable[[Term], xr.DataArray]], xr.DataArray]
+"""Gives a variable's value, from a function that gives any term's."""
 
 FLOW_DIMS = ("building", "period", "step")
 GRID_DIMS = ("transformer", "period", "step")
@@ -143,6 +146,7 @@ class DistrictModel:
         self.accounts: dict[str, list[tuple[str, Term]]] = {"capex": [], "opex": [], "gwp": []}
         self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
         self.opposite: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.settled: list[tuple[linopy.Variable, Rule]] = []
         self.price_guess: dict[str, xr.DataArray] = {}
 
     def add_variable(
@@ -248,6 +252,14 @@ class DistrictModel:
     def forbid_both(self, one: linopy.Variable, other: linopy.Variable) -> None:
         """Declare two flows that gain nothing by running at once, and so never do in a result."""
         self.exclusive.append((one, other))
+
+    def settle(self, variable: linopy.Variable, rule: Rule) -> None:
+        """Declare a variable that only prices a flow, such as its peak.
+
+        A mix of two schedules has a lower peak than the mix of their peaks, so a result takes
+        its value from the flows.
+        """
+        self.settled.append((variable, rule))
 
     def add_exchange(
         self, names: tuple[str, str], dims: tuple[str, ...]

@@ -13,6 +13,9 @@ _ORDER = ("building", "transformer", "option", "period", "step")
 def read_out(model: DistrictModel, program: Program, solution: Solution) -> xr.Dataset:
     """The model's inputs with every reported quantity, and the accounts item by item."""
     by_label, design = program.by_label(solution.x), model.inputs.copy()
+    for variable, rule in model.settled:
+        settled = rule(lambda term: evaluate(term, by_label))
+        by_label[variable.labels.values] = settled.transpose(*variable.dims).values
     for name, output in model.outputs.items():
         values = evaluate(output.term, by_label).reset_coords(drop=True)
         values = values.transpose(*_ORDER, ..., missing_dims="ignore")

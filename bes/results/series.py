@@ -20,7 +20,8 @@ def district_sum(design: xr.Dataset, kw: xr.DataArray) -> float:
 
 def flows(design: xr.Dataset, role: str, carrier: str) -> dict[str, xr.DataArray]:
     """The flows that have a role, `supplies` or `draws`, in a carrier's balance."""
-    return {str(name): kw for name, kw in design.items() if kw.attrs.get(role) == carrier}
+    named = design.variables.items()
+    return {str(name): design[name] for name, kw in named if kw.attrs.get(role) == carrier}
 
 
 def settings_of(design: xr.Dataset) -> dict[str, Any]:

@@ -64,7 +64,12 @@ def add_tiers(model: DistrictModel, name: str, tiers: Sequence[Tier]) -> None:
             ("building", index, "period", "step"),
             upper=xr.where(most_kw > 0, np.inf, 0.0),
         )
-        model.require(f"{name}_tier_sales", sold_kw.sum(index.name) - model.meters[0].sold_kw == 0)
+        metered_kw = model.meters[0].sold_kw
+        unmetered_kw = sold_kw.sum(index.name) - metered_kw
+        model.require(f"{name}_tier_sales", unmetered_kw == 0)
+        model.settle(sold_kw, lambda value: value(metered_kw) * value(chosen))
         model.require(f"{name}_tier_open", sold_kw - chosen * most_kw <= 0, where=most_kw > 0)
         extra = (sold_kw * (model.inputs["sell"] - price)).sum(index.name)
+        # Zero in the model. It keeps the objective from falling when the meter's flows are netted.
+        extra += unmetered_kw * (model.inputs["buy"] - model.inputs["sell"])
         model.charge("opex", "feed_in", model.yearly(extra))

@@ -1,9 +1,12 @@
 """Meters, transformers, and what the grid charges and allows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from bes.design import Designer
 from bes.errors import NoDesignError
 from bes.results.indicators import summarise
 from bes.tariffs import TimeOfUse, step_values
@@ -119,6 +122,22 @@ def test_a_demand_charge_shaves_the_peak_of_the_district(method):
     data = tiny.inputs(buildings=2, electricity_demand_kw=each([2, 0], [0, 6]))
     changes = {"grid.demand_charge_per_kw_year": 3, "solve.method": method}
     assert tiny.totex(tiny.design(data, changes, battery=IDEAL_BATTERY)) == near(8 + 2 + 4 * 3)
+
+
+def test_a_mix_of_schedules_is_billed_for_its_own_flows():
+    # A mix can leave each variable that only prices a flow too high. The bill stays: 2 kWh, a peak
+    # of 2 kW at 3, 1 kWh sold at 0.5, and rooms that are 20 K cold at 0.1 for two steps.
+    data = tiny.inputs(
+        electricity_demand_kw=[0, 2], heat_loss_kw_k=1, pv=[(0, "roof", 1, 1, [1, 0])]
+    )
+    changes = {"grid.demand_charge_per_kw_year": 3, "comfort.penalty_per_k_h_m2": 0.001}
+    settings = tiny.settings(OWN_METERS | changes, pv={"tiers": [{"sell": 0.5}]})
+    with Designer(data, settings) as designer:
+        solution = designer.solve(settings.goal)
+        loose = [variable.labels.values.ravel() for variable, _ in designer.model.settled]
+        x = solution.x + np.isin(designer.program.labels, np.concatenate(loose))
+        mixed = replace(solution, x=x, value=designer.program.value("totex", x))
+        assert tiny.totex(designer.read(mixed, settings.goal)) == near(2 + 6 - 0.5 + 4)
 
 
 def test_a_typical_day_sets_the_peak_of_each_month_in_which_it_occurs():
