@@ -3,6 +3,7 @@
 import io
 import json
 import tempfile
+from collections import deque
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -14,26 +15,30 @@ from bes.results.files import write_csv
 from bes.results.netcdf import write_groups
 from bes.results.result import Result
 
+Groups = Mapping[str, xr.Dataset]
+_LAYOUTS_KEPT = 3
+
 
 class PointFiles:
     """Laying a NetCDF file out costs many times more than its numbers do.
 
-    The points of a front share their layout, so each is written over a copy of the first.
+    A front has a few layouts, one for each set of binding limits, so a point is written over a
+    copy of an earlier one where it can be.
     """
 
     def __init__(self) -> None:
-        self._groups: Mapping[str, xr.Dataset] = {}
-        self._content = b""
+        self._earlier: deque[tuple[Groups, bytes]] = deque(maxlen=_LAYOUTS_KEPT)
 
     def of(self, result: Result) -> dict[str, bytes]:
         groups = result._groups()
         with tempfile.TemporaryDirectory() as scratch:
             table, netcdf = Path(scratch, "buildings.csv"), Path(scratch, "result.nc")
             write_csv(result.buildings, table)
-            if (content := self._over_first(groups)) is None:
+            copies = (_written_over(groups, *earlier) for earlier in self._earlier)
+            if (content := next(filter(None, copies), None)) is None:
                 write_groups(groups, netcdf)
                 content = netcdf.read_bytes()
-                self._groups, self._content = groups, content
+                self._earlier.appendleft((groups, content))
             summary = json.dumps(result.summary, indent=2, allow_nan=False) + "\n"
             notes = "".join(f"{note}\n" for note in result.notes)
             return {
@@ -43,27 +48,28 @@ class PointFiles:
                 "notes.txt": notes.encode(errors="replace"),
             }
 
-    def _over_first(self, groups: Mapping[str, xr.Dataset]) -> bytes | None:
-        """None if more differs than floats, and the values of a group's attributes."""
-        if groups.keys() != self._groups.keys():
-            return None
-        copy = io.BytesIO(self._content)
-        with h5py.File(copy, "r+") as file:
-            for name, new in groups.items():
-                old, stored = self._groups[name], file[name]
-                if list(new.variables) != list(old.variables) or list(new.attrs) != list(old.attrs):
+
+def _written_over(groups: Groups, earlier: Groups, content: bytes) -> bytes | None:
+    """None if more differs than floats, and the values of a group's attributes."""
+    if groups.keys() != earlier.keys():
+        return None
+    copy = io.BytesIO(content)
+    with h5py.File(copy, "r+") as file:
+        for name, new in groups.items():
+            old, stored = earlier[name], file[name]
+            if new.variables.keys() != old.variables.keys() or new.attrs.keys() != old.attrs.keys():
+                return None
+            for key, variable in new.variables.items():
+                before = old.variables[key]
+                if variable.identical(before):
+                    continue
+                if variable.dtype.kind != "f" or _layout(variable) != _layout(before):
                     return None
-                for key, variable in new.variables.items():
-                    before = old.variables[key]
-                    if variable.identical(before):
-                        continue
-                    if variable.dtype.kind != "f" or _layout(variable) != _layout(before):
-                        return None
-                    stored[key][...] = variable.values
-                for key, value in new.attrs.items():
-                    if not np.array_equal(value, old.attrs[key]):
-                        stored.attrs[key] = value
-        return copy.getvalue()
+                stored[key][...] = variable.values
+            for key, value in new.attrs.items():
+                if not np.array_equal(value, old.attrs[key]):
+                    stored.attrs[key] = value
+    return copy.getvalue()
 
 
 def _layout(variable: xr.Variable) -> tuple[object, ...]:

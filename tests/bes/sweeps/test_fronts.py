@@ -123,15 +123,15 @@ def test_the_front_is_that_of_the_compact_model(front, houses):
 
 
 def test_a_point_written_over_the_first_reads_back_as_itself(front, tmp_path):
-    row, result = front.table.loc[3], front.result(3)
+    row, result = front.table.loc[4], front.result(4)
     audit(result.data)
     assert result.summary == json.loads((front.folder / row["folder"] / "summary.json").read_text())
     assert result.summary["opex"] == row["opex"]
-    assert result.study.goal.limits == {row["limited"]: row["limit"]}
+    assert (result.study.goal.minimise, result.data.attrs["objective"]) == ("opex", "opex")
 
     files = PointFiles()
-    files._groups = result._groups()
-    files._content = (front.folder / row["folder"] / "result.nc").read_bytes()
+    content = (front.folder / row["folder"] / "result.nc").read_bytes()
+    files._earlier.append((result._groups(), content))
     wider = replace(result, data=result.data.assign(extra=("other", [1.0])))
     (tmp_path / "result.nc").write_bytes(files.of(wider)["result.nc"])
     assert load_result(tmp_path).data["extra"] == 1
