@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -71,9 +71,11 @@ def _raise_rows(
     minimise: Minimise,
 ) -> str | None:
     rows, linear = program.shared_rows[name], program.linear
-    stated = reduce(lambda table, key: getattr(table, key, None), name.split("."), settings)
+    stated: Any = settings
+    for key in name.split("."):
+        stated = getattr(stated, key, None)
     in_kw = isinstance(stated, float) and name.endswith("_kw")
-    limit = float(stated) if in_kw else 0.0  # type: ignore[arg-type]
+    limit = float(stated) if in_kw else 0.0
     elastic = _elastic(program, name, limit)
     best = minimise(elastic, _RELAXATION, kept)
     if best is None:

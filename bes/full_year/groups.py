@@ -17,6 +17,7 @@ from bes.solving.linear import Indices
 from bes.tariffs import Grid
 
 MOST_BUILDINGS = 32
+_SHARED_LIMITS = ("import_limit_kw", "export_limit_kw", "export_limit_share")
 _OWNED = ("building", "option", "surface")
 
 
@@ -48,7 +49,7 @@ def operate_district(
             groups.append(run(plant, some_buildings(inputs, zone[0])))
             transformers.append(groups[-1])
             continue
-        alone = _alone(plant)
+        alone = _alone(plant, len(zone))
         net_kw = [
             run(alone, some_buildings(inputs, group))["net_import_kw"].sum("building")
             for group in zone
@@ -96,9 +97,11 @@ def _with_fixed_reference(plant: Plant, inputs: xr.Dataset) -> tuple[Plant, xr.D
     )
 
 
-def _alone(plant: Plant) -> Plant:
-    """Without the limits, which only the whole district can be held to."""
-    grid = plant.settings.grid.without_limits()
+def _alone(plant: Plant, groups: int) -> Plant:
+    """With an even share of the transformer's limits."""
+    grid = plant.settings.grid
+    limits = {key: getattr(grid, key) for key in _SHARED_LIMITS}
+    grid = grid.model_copy(update={key: kw and kw / groups for key, kw in limits.items()})
     return replace(plant, settings=plant.settings.model_copy(update={"grid": grid}))
 
 

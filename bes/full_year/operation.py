@@ -31,6 +31,8 @@ from bes.technologies import Technology
 # Against the dearest thing that a step can buy. Overload is the cheaper, because a building does
 # not go cold to spare the transformer.
 _OVERLOAD_PRICE, _UNMET_PRICE = 100.0, 1000.0
+# Stores begin empty and rooms not preheated, unless the first hours would fail for that alone.
+_START_PRICE = 20.0
 # Far below any price, and enough to keep a store from charging and discharging at once.
 _NUDGE = 1e-5
 _ROUNDING_K = 1e-6
@@ -66,6 +68,8 @@ def operate(
     steps = inputs.sizes["period"] * inputs.sizes["step"]
     horizon = horizon or Horizon(steps, 0)
     step = _column_steps(model, program)
+    starts, start_kwh = _starts(model, program)
+    step[starts] = 0
     first, last = row_steps(program.linear.matrix, step)
     limits = {name: rows_of(model, name) for name in model.linopy.constraints if "." in name}
 
@@ -89,9 +93,13 @@ def operate(
     )
     plain_c = _plain_indoor_c(inputs, plant.design)
     if model.boundary == "open":
-        linear = _started(model, program, linear, plain_c)
+        rooms = columns_of(program, model.linopy.variables["indoor_c_start"].labels)
+        start_c, comfort = plain_c[..., -1].ravel(), plant.settings.comfort
+        warmest_c = start_c.clip(min=comfort.setpoint_c + comfort.preheat_k)
+        linear = linear.with_bounds(rooms, start_c, warmest_c)
 
     cost = _cost(model, program, linear, step, plant.prices, yearly)
+    cost[starts] = _START_PRICE * start_kwh
     ending, expected = _ending(model, program, plain_c), _expected(model, program, plant.design)
     elastic = np.flatnonzero(is_limit & ~ignored)
     problem = Timed(linear, cost, step, ending, expected, program.exclusive)
@@ -126,16 +134,15 @@ def _plain_indoor_c(inputs: xr.Dataset, design: xr.Dataset) -> Array:
     return indoor_c.values
 
 
-def _started(model: DistrictModel, program: Program, linear: Linear, plain_c: Array) -> Linear:
-    """Stores begin empty, and rooms as a thermostat leaves them at the end."""
+def _starts(model: DistrictModel, program: Program) -> tuple[Indices, Array]:
+    """The columns of the states before an open period, and the kWh in one unit of each."""
+    columns, kwh = [np.empty(0, dtype=np.intp)], [np.empty(0)]
     for name in model.linopy.variables:
-        if name.endswith("_start"):
-            columns = columns_of(program, model.linopy.variables[name].labels)
-            start = np.zeros(len(columns))
-            if name == "indoor_c_start":
-                start = plain_c[..., -1].ravel()
-            linear = linear.with_bounds(columns, start, start)
-    return linear
+        if name.endswith("_start") and model.boundary == "open":
+            columns.append(columns_of(program, model.linopy.variables[name].labels))
+            each = model.inputs["heat_capacity_kwh_k"].values if name == "indoor_c_start" else [1.0]
+            kwh.append(np.repeat(each, len(columns[-1]) // len(each)))
+    return np.concatenate(columns), np.concatenate(kwh)
 
 
 def _ending(model: DistrictModel, program: Program, plain_c: Array) -> Array:
@@ -182,8 +189,8 @@ def _cost(
     cost /= max(dearest, np.abs(cost).max() / _OVERLOAD_PRICE * 10) or 1.0
     cost[program.exclusive] += _NUDGE
     # PV that earns nothing is still exported, so that other groups of buildings can see it.
-    for name, sign in (("import_kw", 1), ("export_kw", -1)):
-        cost[columns_of(program, model.linopy.variables[name].labels)] += sign * _NUDGE
+    for name, nudge in (("import_kw", _NUDGE), ("export_kw", -_NUDGE)):
+        cost[columns_of(program, model.linopy.variables[name].labels)] += nudge
     for name in unmet_flows(model):
         cost[columns_of(program, model.linopy.variables[name].labels)] = _UNMET_PRICE
     return cost

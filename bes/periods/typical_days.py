@@ -105,7 +105,7 @@ def choose_days(
         rest = rest[rest != taken[-1]]
 
     period_of_day = np.empty(DAYS, dtype=np.intp)
-    typical = []
+    typical: list[int] = []
     if int(clustering.days) >= _LEAST_DAYS_FOR_SPELLS:
         for typical_day, members in _cold_spells(year, rest):
             period_of_day[members] = len(typical)
@@ -121,9 +121,9 @@ def choose_days(
     typical += list(rest[medoids])
     day = np.array([*typical, *extremes, *(worst_day for worst_day, _ in worst)], dtype=np.intp)
     period_of_day[[*typical, *taken]] = np.arange(len(day))
-    kind = ("typical",) * len(typical) + tuple(extremes.values()) + ("worst",) * len(worst)
+    kinds = ("typical",) * len(typical) + tuple(extremes.values()) + ("worst",) * len(worst)
     ends = {period: end for period, (_, end) in enumerate(worst, len(day) - len(worst))}
-    return TypicalDays(day, kind, period_of_day, ends)
+    return TypicalDays(day, kinds, period_of_day, ends)
 
 
 def _cold_spells(

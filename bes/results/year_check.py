@@ -95,7 +95,7 @@ def year_warnings(year: xr.Dataset) -> Iterator[Note]:
 def seasons(design: xr.Dataset, year: xr.Dataset) -> pd.DataFrame:
     """Each figure on the typical days and in the full year, for the year and for each season."""
     month = step_times(year).dt.month
-    months = dict(_MONTHS)
+    months = dict[str, tuple[int, ...]](_MONTHS)
     mean_c = {name: year["outdoor_c"].where(month.isin(own)).mean() for name, own in months.items()}
     if mean_c["summer"] < mean_c["winter"]:
         months = {name: tuple((m + 5) % 12 + 1 for m in own) for name, own in months.items()}

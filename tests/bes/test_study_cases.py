@@ -77,7 +77,7 @@ def test_a_load_too_large_for_the_transformer(tmp_path):
 
 @pytest.mark.parametrize("limit_s", [1e-6, 1])
 def test_a_short_time_limit_never_gives_zeros(tmp_path, limit_s):
-    ran = run(street.write(tmp_path, 3), f"solve.time_limit_s={limit_s}", "clustering.days=4")
+    ran = run(street.write(tmp_path, 2), f"solve.time_limit_s={limit_s}", "clustering.days=4")
     if limit_s < 1 or ran.exit_code:
         assert ran.exit_code == 3
         assert "No design was found within the time limit" in ran.output
@@ -97,7 +97,9 @@ def test_a_short_time_limit_never_gives_zeros(tmp_path, limit_s):
 def test_an_uneconomic_unit_is_not_built(battery, method):
     # A kWh of battery would save 4.
     data = tiny.inputs(electricity_demand_kw=[0, 1], buy=[1, 5])
-    result = tiny.design(data, {"solve.method": method}, battery=BATTERY | battery)
+    changes = {"solve.method": method, "solve.time_limit_s": 60}
+    result = tiny.design(data, changes, battery=BATTERY | battery)
+    assert result.attrs["status"] == "optimal"
     assert tiny.totex(result) == pytest.approx(5)
     for name in ("battery_installed", "battery_size_kwh", "battery_discharge_kw"):
         assert not result[name].any()

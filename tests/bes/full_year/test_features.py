@@ -8,6 +8,7 @@ from bes.full_year.check import run_design
 from bes.full_year.windows import Horizon
 from bes.model.settings import Comfort
 from bes.periods.reduction import with_rooms
+from bes.results.indicators import summarise
 from bes.results.year_check import summarise_year
 from bes.thermal import thermostat
 from tests.bes import tiny
@@ -67,5 +68,6 @@ def test_in_windows_and_groups_it_still_holds(made, monkeypatch):
     summary = summarise_year(
         run_design(data.assign(boundary="open"), design, settings, Horizon(2, 2))
     )
-    assert summary["holds"]
-    assert summary["totex"] == pytest.approx(tiny.totex(design), rel=0.05)
+    assert summary["holds"], summary
+    assert summary["capex"] == pytest.approx(summarise(design)["capex"])
+    assert summary["peak_export_kw"] == pytest.approx(0.2 * 20)

@@ -35,6 +35,14 @@ def test_a_store_carries_from_window_to_window_and_keeps_its_size():
     assert tiny.totex(run) == pytest.approx(9)
 
 
+def test_the_first_step_does_not_fail_for_want_of_a_day_before():
+    data = tiny.inputs(boundary="open", electricity_demand_kw=[3, 1])
+    settings = tiny.settings({"grid.import_limit_kw": 2}, battery=BATTERY)
+    run = run_design(data, held(data, battery=5.0), settings, Horizon(1, 1))
+    assert run["battery_stored_kwh_start"].item() == pytest.approx(1)
+    assert summarise_year(run)["holds"]
+
+
 def test_unmet_heat_and_overload_are_measured_and_cost_nothing():
     # The heater gives 3 of 5 kW, and no heat is given up to spare the 2 kW transformer.
     data = tiny.inputs(3, boundary="open", hot_water_demand_kw=[1, 5, 2.5])

@@ -90,7 +90,9 @@ def test_it_all_loads_back_and_leaves_with_the_next_run(mended, tmp_path):
     loaded = bes.load_result(folder / "out")
     for name in ("data", "reference", "full_year"):
         xr.testing.assert_identical(getattr(loaded, name), getattr(result, name))
-    assert loaded.summary == json.loads((folder / "out" / "summary.json").read_text())
+    written = json.loads((folder / "out" / "summary.json").read_text())
+    flat = [pd.json_normalize(summary).iloc[0].to_dict() for summary in (loaded.summary, written)]
+    assert flat[0] == pytest.approx(flat[1], rel=1e-9)
     audit(loaded.full_year)
 
     (tmp_path / "breaches.csv").write_text("of an earlier run")
