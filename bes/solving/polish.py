@@ -13,18 +13,40 @@ from bes.solving.program import DISTRICT, Program
 _NOTHING = 1e-7
 # Far below any price, and enough to choose among ties.
 _NUDGE = 1e-5
+# A flow in this few of its building's rows can change without the heat or the stores changing.
+_LOOSE = 2
 
 
 def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
-    """Drop units that are bought and unused, and flows that run against each other."""
+    """Drop needless curtailment, units that are bought and unused, and opposing flows."""
     x = x.clip(program.linear.lower, program.linear.upper)
     x[program.linear.integer] = np.rint(x[program.linear.integer])
+    if any("." in name for name in program.shared_rows):
+        x = _without_waste(program, x)
     if len(_clashing(program.exclusive, x)):
         _separate_all(program, blocks, target, x)
         x = x.clip(program.linear.lower, program.linear.upper)
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
     for block in blocks.buildings:
         x[block.columns] = _without_idle_units(block, x[block.columns])
+    return x
+
+
+def _without_waste(program: Program, x: Array) -> Array:
+    """Choose the loose flows again, such as PV output, with no account getting worse.
+
+    Under a limit, a design within the gap may curtail in an hour in which it imports.
+    """
+    capped = program.limited({name: program.value(name, x) for name in program.constants}).linear
+    own_rows = np.bincount(capped.matrix[program.row_owner != DISTRICT].indices, minlength=len(x))
+    loose = (own_rows <= _LOOSE) & ~program.is_design & ~capped.integer
+    loose[program.exclusive] = False
+    columns = np.flatnonzero(loose)
+    rows = np.flatnonzero(np.diff(capped.matrix[:, columns].indptr))
+    solver = highs.load(capped.without(columns, rows, x), program.cost("totex")[columns])
+    solver.run()
+    if solver.getModelStatus() == highs.Status.kOptimal:
+        x[columns] = highs.values(solver).clip(capped.lower[columns], capped.upper[columns])
     return x
 
 

@@ -74,7 +74,7 @@ def test_batteries_are_pooled_only_behind_one_meter(metering, moved):
         assert len(plain.columns) - len(own.columns) == moved
 
 
-def test_polishing_drops_idle_units_and_opposing_flows():
+def test_polishing_drops_curtailment_idle_units_and_opposing_flows():
     model, program = case = problem(3)
     best = solve(case, "compact", 1e-6)
 
@@ -86,6 +86,9 @@ def test_polishing_drops_idle_units_and_opposing_flows():
     x = best.x.copy()
     x[columns("space_heater_installed")] = 1
     x[program.opposite] += 1
+    noon = columns("pv_kw").reshape(3, 12)[:, 8]
+    x[columns("import_kw")[8]] += x[noon].sum()
+    x[noon] = 0
     owner = best.x[columns("battery_installed")].argmax()
     x[columns("battery_charge_kw")[12 * owner]] += 0.1
     x[columns("battery_discharge_kw")[12 * owner]] += 0.1 * 0.95**2
