@@ -140,7 +140,8 @@ def main() -> None:
         print(f"\n## {name}: {time.process_time() - started:.0f} s of CPU", flush=True)
         for row in cases.table[cases.table["point"].isna()].itertuples():
             print(f"{row.case}: {row.message}")
-        dict(zip(EXAMPLES[1:], printers, strict=True))[name](*each_result(cases))
+        if cases.table["point"].notna().any():
+            dict(zip(EXAMPLES[1:], printers, strict=True))[name](*each_result(cases))
 
 
 if __name__ == "__main__":
