@@ -19,8 +19,8 @@ def with_counts(program: Program, blocks: Blocks) -> tuple[Blocks, Indices]:
     district, kinds = blocks.district, len(program.choices)
     rows = len(district.row_lower) + np.arange(kinds)
     kind_of = np.full(len(program.column_owner), -1)
-    for kind, columns in enumerate(program.choices):
-        kind_of[columns] = kind
+    for number, columns in enumerate(program.choices):
+        kind_of[columns] = number
 
     buildings = []
     for block in blocks.buildings:

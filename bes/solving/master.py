@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -94,7 +95,8 @@ class Master:
             np.concatenate([district.upper, stretch]),
             np.zeros(self._first_mix, dtype=bool),
         )
-        self._solver = highs.load(linear, np.zeros(self._first_mix), presolve="off")
+        # highspy's stubs lack some of the methods used here.
+        self._solver: Any = highs.load(linear, np.zeros(self._first_mix), presolve="off")
         self.add(enumerate(first))
 
     def set_limits(self, row_upper: Array) -> None:
@@ -215,7 +217,7 @@ class Master:
         old = np.flatnonzero(self._idle > _IDLE_SOLVES)
         if len(old) < len(self._entries) / 3:
             return
-        prices, kept = self._goal - duals, set()
+        prices, kept = self._goal - duals, set[Column]()
         for block, columns in zip(self._blocks.buildings, self.columns, strict=True):
             own = prices[block.rows]
             worst_first = sorted(columns, key=lambda column: -(own @ column.activity))

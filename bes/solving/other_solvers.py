@@ -1,6 +1,7 @@
 """The compact model in a solver other than HiGHS, through linopy."""
 
 import math
+from typing import Any
 
 import linopy
 import numpy as np
@@ -56,7 +57,7 @@ class OtherSolver(Compact):
     ) -> tuple[Array, float]:
         model, (gap_key, time_key) = self._model, _OPTIONS[self._name]
         # The solver's gap leaves out the constant, so it is asked for a little more.
-        options = {gap_key: target.gap / 2}
+        options: dict[str, Any] = {gap_key: target.gap / 2}
         if math.isfinite(clock.left_s):
             options[time_key] = math.ceil(clock.left_s)
         with strict_linopy():

@@ -18,6 +18,7 @@ from bes.solving.outcome import (
     OutOfTime,
     Progress,
     Solution,
+    Status,
     Target,
     relative_gap,
 )
@@ -76,7 +77,7 @@ class Solver:
             best = self._settle_ties(best, target, then, clock, listener)
         x = polish(program, self._blocks, target, best.x)
         value = program.value(objective, x)
-        status = "stalled" if best.status == "optimal" else best.status
+        status: Status = "stalled" if best.status == "optimal" else best.status
         if relative_gap(value, best.bound, best.floor) <= gap * (1 + 1e-6):
             status = "optimal"
         return replace(best, x=x, value=value, bound=min(best.bound, value), status=status)

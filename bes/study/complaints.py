@@ -45,9 +45,9 @@ def _suggest(root: type[BaseModel], path: Sequence[str | int]) -> str:
 
 
 def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if get_origin(annotation) is None and isinstance(annotation, type):
-        if issubclass(annotation, BaseModel):
-            yield annotation
+    is_class = get_origin(annotation) is None and isinstance(annotation, type)
+    if is_class and issubclass(annotation, BaseModel):
+        yield annotation
     for argument in get_args(annotation):
         yield from _tables_in(argument)
 
