@@ -94,7 +94,7 @@ def as_checked(design: xr.Dataset) -> xr.Dataset:
         name: (0 * design["space_heat_kw"]).drop_attrs()
         for name in ("unmet_space_heat_kw", "unmet_hot_water_kw")
     }
-    checked = design.assign(nothing, overload_kw=(0 * design["import_kw"]).drop_attrs())
+    checked = design.assign(nothing).assign(overload_kw=(0 * design["import_kw"]).drop_attrs())
     return checked.assign_attrs(broken_limits="{}")
 
 

@@ -149,18 +149,24 @@ class Result:
         return None if self.full_year is None else year_check.breaches(self.full_year)
 
     def save(self, folder: Path | str, *, report: bool = True) -> None:
-        """Write every output file. If that fails, the folder stays as it was.
+        """Write the data files, all or none of them, and then the report.
 
         Args:
             report: False leaves out the report, which `bes report` can make later.
         """
         with output_folder(Path(folder)) as new:
-            self._write(new, report=report)
+            self._write(new)
             stale = [name for name in _OCCASIONAL if not (new / name).exists()]
         for name in stale:
             (Path(folder) / name).unlink(missing_ok=True)
+        if report:
+            from bes.report import write_report  # it imports this module
 
-    def _write(self, folder: Path, *, report: bool = True) -> None:
+            # On its own, so that a fault in the report cannot lose a long solve.
+            with output_folder(Path(folder)) as new:
+                write_report(self, new)
+
+    def _write(self, folder: Path) -> None:
         text = json.dumps(self.summary, indent=2, allow_nan=False)
         (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
         (folder / "notes.txt").write_text("".join(f"{n}\n" for n in self.notes), encoding="utf-8")
@@ -185,10 +191,6 @@ class Result:
             {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs
         )
         write_groups(self._groups(), folder / "result.nc")
-        if report:
-            from bes.report import write_report  # it imports this module
-
-            write_report(self, folder)
 
     def _groups(self) -> dict[str, xr.Dataset]:
         root = self.data.assign_attrs(

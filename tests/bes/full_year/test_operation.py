@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from bes.full_year import groups
-from bes.full_year.check import run_design
+from bes.full_year.check import as_checked, run_design
 from bes.full_year.windows import Horizon
 from bes.results.indicators import account_totals
 from bes.results.year_check import breaches, summarise_year
@@ -54,6 +54,12 @@ def test_unmet_heat_and_overload_are_measured_and_cost_nothing():
     assert table["excess_kw"].tolist() == pytest.approx([2, 1, 0.5])
     assert (summary["holds"], summary["unmet_heat_hours"], summary["overload_hours"]) == (0, 1, 2)
     assert summary["totex"] == pytest.approx(1 + 3 + 2.5)
+
+
+def test_a_design_that_was_sized_on_every_step_is_its_own_check():
+    design = tiny.design(tiny.inputs(electricity_demand_kw=2))
+    summary = summarise_year(as_checked(design))
+    assert (summary["holds"], summary["totex"]) == (True, 4)
 
 
 def test_no_room_is_preheated_into_a_warm_spell():
