@@ -29,6 +29,8 @@ def prepare(name: str, folder: Path, weather: Path | None, carbon: Path | None) 
     text = study.read_text(encoding="utf-8")
     if weather:
         text = text.replace("greensboro_tmy3.csv", weather.absolute().as_posix())
+        # Under Geneva's sky, the threshold that drops the north facade would drop the west one too.
+        text = text.replace("min_yield_kwh_kwp = 520", "min_yield_kwh_kwp = 420")
     hourly = re.compile(r"\[grid\.carbon_kg_kwh\].*?\n\n", re.DOTALL)
     swap = carbon is not None and hourly.search(text)
     if carbon and swap:

@@ -1,6 +1,7 @@
 """What a building needs: electricity, hot water, and rooms that are neither cold nor hot."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import linopy
 import numpy as np
@@ -48,7 +49,7 @@ class _Envelope:
             warmest_c,
         )
 
-    def needed_kw(self, now_c: Term, before_c: Term) -> Term:
+    def needed_kw(self, now_c: Term, before_c: Term) -> Any:
         return now_c * self.now_kw_k - before_c * self.before_kw_k - self.free_kw
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, overload
 
 import linopy
 import numpy as np
@@ -41,7 +41,7 @@ def total(terms: list[Term]) -> Term:
     ]
     if not linear:
         return constant
-    merged = linopy.merge(linear) if len(linear) > 1 else linear[0]
+    merged: Any = linopy.merge(linear) if len(linear) > 1 else linear[0]
     return merged + constant if constant.any() else merged
 
 
@@ -105,8 +105,8 @@ class Meter:
     """Where electricity is billed."""
 
     name: str
-    bought_kw: Expression
-    sold_kw: Expression
+    bought_kw: Term
+    sold_kw: Term
 
 
 class DistrictModel:
@@ -276,6 +276,10 @@ class DistrictModel:
             return self.add_flow("fixed_import_kw", lower=net_kw, upper=net_kw)
         return net_kw
 
+    @overload
+    def by_transformer(self, kw: xr.DataArray) -> xr.DataArray: ...
+    @overload
+    def by_transformer(self, kw: Expression) -> Expression: ...
     def by_transformer(self, kw: Term) -> Term:
         """The sum over the buildings behind each transformer."""
         if isinstance(kw, xr.DataArray):

@@ -24,6 +24,7 @@ def _add_power_limits(model: DistrictModel, grid: Grid) -> None:
     if grid.building_export_limit_kw is not None:
         model.require("grid.building_export_limit_kw", -net_kw <= grid.building_export_limit_kw)
 
+    peak_kw: Term
     installed = grid.export_reference == "installed"
     pv_kwp = model.units["pv"].size if "pv" in model.units else 0.0 * model.inputs["floor_area_m2"]
     if grid.export_limit_share is not None:
@@ -80,6 +81,7 @@ def _forbid_circulation(model: DistrictModel) -> None:
 def _add_net_zero(model: DistrictModel, grid: Grid) -> None:
     import_kw, export_kw, net_kw = _flows(model)
     efficiency = grid.round_trip_efficiency
+    lacking_kwh: Term
     if grid.net_zero == "district":
         lacking_kwh = model.yearly(import_kw - efficiency * export_kw).sum()
     elif efficiency == 1:

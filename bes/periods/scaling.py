@@ -18,7 +18,7 @@ def yearly_sum(periods: Array, days: TypicalDays) -> Array:
 
 
 def scale_to_year(yearly: NDArray, days: TypicalDays) -> Array:
-    """Pick the periods of (series, step of the year), keeping each total and not passing its peak."""
+    """Pick the periods of (series, step of the year), keeping each total within its peak."""
     picked, target = days.pick(yearly), yearly.sum(axis=-1, dtype=float)
     peak = yearly.max(axis=-1, initial=0)[:, None, None]
     typical = days.is_typical[:, None]

@@ -24,7 +24,7 @@ class Renovation(Technology):
 
     @model_validator(mode="after")
     def _is_a_choice(self) -> Self:
-        rules = (self, *self.buildings.values())
+        rules: list[Sizing] = [self, *self.buildings.values()]
         if self.return_c >= self.supply_c:
             raise ValueError("return_c must be below supply_c")
         if any(Sizing(install=r.install) != Sizing(**_sizing(r)) for r in rules):
@@ -39,7 +39,7 @@ class Renovation(Technology):
 
     def improve(self, buildings: xr.Dataset) -> dict[str, xr.DataArray]:
         """The inputs that a renovation changes, under the names of its results."""
-        most = {
+        most: dict[str, xr.DataArray | float] = {
             "heat_loss_kw_k": buildings["floor_area_m2"] * self.heat_loss_w_m2k / 1000,
             "design_supply_c": self.supply_c,
             "design_return_c": self.return_c,

@@ -44,7 +44,8 @@ class SpaceTank(_Tank):
         capacity_kwh, most_kwh = unit.size * kwh_per_m3, unit.largest * kwh_per_m3
         if model.renovated is not None:
             after_kwh_per_m3 = self._kwh_per_m3(as_renovated(inputs))
-            capacity_kwh += _if_renovated(model, name, unit) * (after_kwh_per_m3 - kwh_per_m3)
+            renovated_m3 = _if_chosen(model, name, unit, model.renovated)
+            capacity_kwh += renovated_m3 * (after_kwh_per_m3 - kwh_per_m3)
             most_kwh = most_kwh.clip(min=unit.largest * after_kwh_per_m3)
         self._add_to_circuit(model, name, model.space_heat, capacity_kwh, most_kwh)
 
@@ -71,10 +72,10 @@ class WaterTank(_Tank):
         )
 
 
-def _if_renovated(model: DistrictModel, name: str, unit: Unit) -> Expression:
+def _if_chosen(model: DistrictModel, name: str, unit: Unit, renovated: Expression) -> Expression:
     """The size in a renovated building, and zero in any other."""
     part = model.add_variable(f"{name}_renovated_m3", ("building",))
-    most = model.renovated * unit.largest
+    most = renovated * unit.largest
     model.require(f"{name}_renovated_part", part - unit.size <= 0)
     model.require(f"{name}_renovated_only", part - most <= 0)
     model.require(f"{name}_renovated_whole", unit.size - part + most <= unit.largest)
