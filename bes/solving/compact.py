@@ -25,6 +25,9 @@ from bes.solving.pricing import MOST_BINARIES_TO_BRANCH, Pricer, Request
 from bes.solving.program import DISTRICT, Program
 
 _INFEASIBLE = (highs.Status.kInfeasible, highs.Status.kUnboundedOrInfeasible)
+# For a year in one period, the interior-point method is several times faster than the simplex.
+_LONG_COLUMNS = 20_000
+_FOR_LONG = {"mip_lp_solver": "ipm", "mip_heuristic_run_feasibility_jump": False}
 _ENDED = (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kInterrupt)
 
 
@@ -41,7 +44,7 @@ class Compact:
         clock.check()
         program = self._program.limited(target.limits)
         x, bound = self._branch(program, target, clock, listener, start)
-        x, duals = _settle(program.linear, program.cost(target.objective), x)
+        x, duals = _settle(program.linear, program.cost(target.objective), x, _is_long(program))
         value = program.value(target.objective, x)
         floor = program.floors.get(target.objective, 0.0)
         proved = relative_gap(value, bound, floor) <= target.gap
@@ -70,6 +73,10 @@ class Compact:
             mip_abs_gap=max(ABSOLUTE_GAP / 2, 0.999 * target.gap * floor),
             time_limit=max(clock.left_s, 0.0),
         )
+        if _is_long(program):
+            highs.set_options(solver, **_FOR_LONG)  # type: ignore[arg-type]
+            if not program.linear.integer.any():
+                highs.set_options(solver, solver="ipm")
         solver.changeObjectiveOffset(program.constants[target.objective])
         if start is not None:
             solver.setSolution(len(start.x), np.arange(len(start.x), dtype=np.int32), start.x)
@@ -124,7 +131,11 @@ class OneBuilding(Compact):
         return x, min(reply.bounds.values())
 
 
-def _settle(linear: Linear, cost: Array, x: Array) -> tuple[Array, Array]:
+def _is_long(program: Program) -> bool:
+    return len(program.labels) > _LONG_COLUMNS * len(program.buildings)
+
+
+def _settle(linear: Linear, cost: Array, x: Array, is_long: bool) -> tuple[Array, Array]:
     """Round the binaries and solve again, so that no unit runs on a binary of 1e-7.
 
     It also gives duals, which a MILP has not.
@@ -134,6 +145,7 @@ def _settle(linear: Linear, cost: Array, x: Array) -> tuple[Array, Array]:
     # A unit that runs on a rounding error may be needed: then it must be paid for.
     for whole in (chosen, np.ceil(x[binaries] - 1e-12)):
         solver = highs.load(linear.with_bounds(binaries, whole, whole), cost)
+        highs.set_options(solver, solver="ipm" if is_long else "choose")
         if highs.solve_lp(solver):
             return highs.values(solver), np.array(solver.getSolution().row_dual)
     raise SolverError("HiGHS gave a design that fails once its binaries are rounded")

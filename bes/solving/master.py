@@ -178,13 +178,19 @@ class Master:
         shares: list[list[tuple[Column, float]]] = [[] for _ in self.columns]
         for entry in np.flatnonzero(weights > _USED):
             building, column = self._entries[entry]
-            shares[building].append((column, float(weights[entry])))
+            # A column that is held at zero can stay above it, within HiGHS's tolerance.
+            if building not in self._choices or boxes.holds(
+                self._choices[building], column.pattern
+            ):
+                shares[building].append((column, float(weights[entry])))
+        district = x[: self._own]
+        district[self.binaries] = district[self.binaries].clip(*self._binary_bounds())
         return Mix(
             self._solver.getObjectiveValue() + float(self._goal @ self._base),
             float(x[self._own : self._first_mix].sum()),
             row_duals[: self._rows],
             shares,
-            x[: self._own],
+            district,
             np.array(solution.row_value[: self._rows]) + self._base,
         )
 

@@ -121,7 +121,9 @@ def _units(building: int, block: Block, is_design: NDArray[np.bool_]) -> list[_M
     fit[of_flow[~(scales(linear.lower) & scales(linear.upper) & ~linear.integer)[flows]]] = False
     size = np.where(fit, first, -1)
     return [
-        _Member(building, np.flatnonzero(size[of_row] == s), flows[size[of_flow] == s], designs[s])
+        _Member(
+            building, np.flatnonzero(size[of_row] == s), flows[size[of_flow] == s], int(designs[s])
+        )
         for s in np.unique(size[fit])
         if linear.lower[designs[s]] >= 0
     ]

@@ -31,7 +31,7 @@ def explain(error: ValidationError, root: type[BaseModel]) -> list[str]:
 def _suggest(root: type[BaseModel], path: Sequence[str | int]) -> str:
     tables, name = [root], str(path[-1])
     for part in path[:-1]:
-        fields = [table.model_fields[part] for table in tables if part in table.model_fields]  # type: ignore[index]
+        fields = [table.model_fields[part] for table in tables if part in table.model_fields]
         # A part that is no field is a position in a list, or a key of the user's own.
         tables = [inner for field in fields for inner in _tables_in(field.annotation)] or tables
     known = sorted({key for table in tables for key in table.model_fields})
