@@ -3,7 +3,7 @@
 | Block | What is done with it |
 |---|---|
 | any, with `title="NAME"` | Saved as that file, or added to it if the title is "NAME, at the end" |
-| `sh` | Each line is run. It must end with status 0, or as its `# status N` says |
+| `sh` | Each line is run. It must end with status 0, or as a `<!-- status N -->` above says |
 | `python` | Run, in one session for the whole page |
 | `text` | Must be part of what the block before it printed |
 
@@ -31,7 +31,10 @@ TUTORIALS = Path(__file__).resolve().parents[2] / "docs" / "tutorials"
 # Designs within the gap of one another differ a little, and a platform may find any of them.
 TOLERANCE = 0.05
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
-_FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+_FENCE = re.compile(
+    r'^(?:<!-- status (\d) -->\n)?```(\w*)(?: title="([^"]+)")?\n(.*?)^```$',
+    re.MULTILINE | re.DOTALL,
+)
 _DASK_PORT = "8786"
 
 
@@ -40,10 +43,12 @@ class Block:
     language: str
     file: str
     text: str
+    status: int = 0
 
 
 def blocks(page):
-    return [Block(*found) for found in _FENCE.findall(page.read_text(encoding="utf-8"))]
+    found = _FENCE.findall(page.read_text(encoding="utf-8"))
+    return [Block(*parts, status=int(status or 0)) for status, *parts in found]
 
 
 def missing_line(shown, printed):
@@ -95,7 +100,7 @@ class Reader(contextlib.ExitStack):
                 file.write(block.text)
         elif block.language == "sh":
             lines = block.text.replace("\\\n", " ").splitlines()
-            self.printed = "".join(map(self._command, lines))
+            self.printed = "".join(self._command(line, block.status) for line in lines)
         elif block.language == "python":
             with contextlib.redirect_stdout(io.StringIO()) as output:
                 exec(compile(block.text, "<tutorial>", "exec"), self.names)
@@ -105,10 +110,10 @@ class Reader(contextlib.ExitStack):
             line = missing_line(block.text, self.printed)
             assert line is None, f"the page shows\n{line}\nbut this was printed:\n{self.printed}"
 
-    def _command(self, line):
+    def _command(self, line, status):
         if line.startswith("dask scheduler"):
             self._port = _free_port()
-        program, *words = shlex.split(line.replace(_DASK_PORT, self._port), comments=True)
+        program, *words = shlex.split(line.replace(_DASK_PORT, self._port))
         if program == "cd":
             os.chdir(*words)
             return ""
@@ -117,8 +122,7 @@ class Reader(contextlib.ExitStack):
             return ""
         assert program == "bes", f"this command would not be run: {line}"
         result = CliRunner().invoke(app, words, catch_exceptions=False)
-        status = re.search(r"# status (\d)", line)
-        assert result.exit_code == (int(status[1]) if status else 0), f"{line}\n{result.output}"
+        assert result.exit_code == status, f"{line}\n{result.output}"
         return result.output
 
     def _start_dask(self, words):

@@ -40,7 +40,7 @@ def test_other_output_is_not(shown):
     "block",
     [
         Block("sh", "", "bes check missing.toml"),
-        Block("sh", "", "bes --help  # status 2"),
+        Block("sh", "", "bes --help", status=2),
         Block("sh", "", "make results"),
         Block("toml", "", "gap = 0.01"),
         Block("text", "", "never printed"),
