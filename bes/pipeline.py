@@ -68,6 +68,8 @@ class Prepared:
         notes = [*self.notes, *_warnings(design)]
         if full_year is not None:
             notes += year_warnings(full_year)
+        elif self.study.clustering.days != "all":
+            notes += _unchecked_limits(design)
         return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
 
 
@@ -220,6 +222,16 @@ def _saved(result: Result, output: Path | str | None, progress: Listener | None)
             progress(Progress("Writing"))
         result.save(output)
     return result
+
+
+def _unchecked_limits(design: xr.Dataset) -> Iterator[Note]:
+    binding = design.indexes.get("limit", [])
+    if on_grid := [name for name in binding if name.startswith("grid.")]:
+        message = (
+            "binds on the typical days, which can understate its cost and miss hours that break "
+            "it. Check the design with bes run --full-year."
+        )
+        yield Note("warning", " and ".join(on_grid), message)
 
 
 def _warnings(design: xr.Dataset) -> Iterator[Note]:

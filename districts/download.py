@@ -87,7 +87,7 @@ def _check_request(
 ) -> None:
     findings = Findings()
     if util.find_spec("osmnx") is None:
-        findings.problem("download", "needs an extra: pip install 'district-bes[download]'.")
+        findings.problem("download", "needs an extra. In the bes folder: pip install '.[download]'.")
     if not (abs(latitude) <= 90 and abs(longitude) <= 180):
         message = f"{latitude:g}, {longitude:g} is not a place. Give latitude, then longitude."
         findings.problem("download", message)

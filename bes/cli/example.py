@@ -10,7 +10,13 @@ from bes.cli.options import console, plain_errors
 
 def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Folder to write to.")],
-    name: Annotated[str, typer.Option(help="Which example.")] = "district",
+    name: Annotated[
+        str,
+        typer.Option(
+            help="district, or a paper's study: orientation, facades, export-limits, zero-energy "
+            "or self-consumption."
+        ),
+    ] = "district",
 ) -> None:
     """Write an example's study.toml and inputs, to edit."""
     with plain_errors():

@@ -24,7 +24,7 @@ def connect(address: str) -> Iterator["Client"]:
         import dask
         from distributed import Client
     except ImportError:
-        raise _refusal('needs Dask: pip install "district-bes[cluster]".') from None
+        raise _refusal('needs Dask. In the bes folder, run pip install ".[cluster]".') from None
     # Given no address, Dask would start a cluster of its own.
     if not address.strip():
         raise _refusal("is empty. Give the address that `dask scheduler` prints.")

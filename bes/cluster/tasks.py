@@ -146,7 +146,7 @@ def run_on_cluster(
             start(waiting.popleft(), worker)
         labels = "; ".join(own.job.label() for own in list(running.values())[:2])
         more = f" and {len(running) - 2} more" if len(running) > 2 else ""
-        listener(Progress(f"Solving on {len(workers)} workers: {labels}{more}"))
+        listener(Progress(f"Solving on the cluster: {labels}{more}"))
         news.wait(POLL_S)
         news.clear()
         for future in [future for future in running if future.done()]:

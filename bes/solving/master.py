@@ -166,11 +166,11 @@ class Master:
 
     def solve(self) -> Mix:
         """Each building must have an allowed column."""
-        highs.set_options(self._solver, simplex_strategy=self._strategy)
-        if not highs.solve_lp(self._solver):
-            raise SolverError("HiGHS found no solution of a master problem that always has one")
-        self._strategy = _PRIMAL
-        solution = self._solver.getSolution()
+        solution = self._run()
+        if self._leans_on_held_columns(np.array(solution.col_value)[self._first_mix :]):
+            self._solver.clearSolver()
+            self._strategy = _DUAL
+            solution = self._run()
         x, row_duals = np.array(solution.col_value), np.array(solution.row_dual)
         weights = x[self._first_mix :]
         self._idle = np.where(weights > _USED, 0, self._idle + 1)
@@ -192,6 +192,24 @@ class Master:
             shares,
             district,
             np.array(solution.row_value[: self._rows]) + self._base,
+        )
+
+    def _run(self) -> Any:
+        highs.set_options(self._solver, simplex_strategy=self._strategy)
+        if not highs.solve_lp(self._solver):
+            raise SolverError("HiGHS found no solution of a master problem that always has one")
+        self._strategy = _PRIMAL
+        return self._solver.getSolution()
+
+    def _leans_on_held_columns(self, weights: Array) -> bool:
+        """A warm start can leave such a column within tolerance of zero. A huge one then counts."""
+        used = np.flatnonzero(weights)
+        entries = [self._entries[entry] for entry in used]
+        return any(
+            upper == 0 and abs(weight) * np.abs(column.activity).max() > 1e-6
+            for (_, column), weight, upper in zip(
+                entries, weights[used], self._upper(entries), strict=True
+            )
         )
 
     def valid(self, duals: Array) -> Array:

@@ -161,3 +161,11 @@ def test_help_does_not_import_the_numerical_stack():
 
 def test_every_public_name_resolves():
     assert [getattr(bes, name).__name__ for name in bes.__all__] == bes.__all__
+
+
+def test_a_limit_that_binds_on_typical_days_asks_for_the_full_year(tmp_path, written):
+    changes = {"units.pv.fixed_cost": 0, "units.pv.variable_cost": 300, "grid.export_limit_kw": 1}
+    result = bes.run(street.load(street.write(tmp_path), ["gas_boiler", "pv"], changes))
+    [note] = [note for note in result.notes if "--full-year" in note.message]
+    assert (note.kind, note.source) == ("warning", "grid.export_limit_kw")
+    assert "--full-year" not in (written / "notes.txt").read_text()
