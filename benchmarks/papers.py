@@ -100,7 +100,8 @@ def export_limits(table: pd.DataFrame, results: list[bes.Result]) -> None:
     abated = [f"abated_{part}_kg" for part in ("self_consumed", "exported", "embodied")]
     show(
         table,
-        ["pv_kwp", "battery_kwh", "peak_export_kw", *abated, "gwp_saved_kg"],
+        ["pv_kwp", "battery_kwh", "peak_export_kw", *abated],
+        abated_kg=table[abated].sum(axis=1),
         curtailed=table["curtailed_kwh"] / (table["curtailed_kwh"] + table["pv_kwh"]),
         cost_per_kwh=table["totex"] / demand_kwh,
         g_per_kwh=1000 * table["gwp_kg"] / demand_kwh,
