@@ -145,6 +145,7 @@ class DistrictModel:
         self.heat_by_level: list[tuple[float, Expression]] = []
         self.accounts: dict[str, list[tuple[str, Term]]] = {"capex": [], "opex": [], "gwp": []}
         self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.preferred: list[linopy.Variable] = []
         self.opposite: list[tuple[linopy.Variable, linopy.Variable]] = []
         self.settled: list[tuple[linopy.Variable, Rule]] = []
         self.price_guess: dict[str, xr.DataArray] = {}
@@ -260,6 +261,10 @@ class DistrictModel:
         its value from the flows.
         """
         self.settled.append((variable, rule))
+
+    def prefer(self, flow: linopy.Variable) -> None:
+        """Let a flow be as large as it can wherever that makes no account worse."""
+        self.preferred.append(flow)
 
     def add_exchange(
         self, names: tuple[str, str], dims: tuple[str, ...]

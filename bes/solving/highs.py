@@ -11,6 +11,13 @@ from bes.solving.linear import Array, Linear
 
 Status = highspy.HighsModelStatus
 
+# A warm start can meet a limit or numerical trouble that a cold one does not, and the simplex
+# method trouble that the interior-point method does not.
+_RETRIES: tuple[dict[str, float | str], ...] = (
+    {"simplex_strategy": 1, "simplex_iteration_limit": highspy.kHighsIInf},
+    {"solver": "ipm", "presolve": "on"},
+)
+
 
 def set_options(highs: highspy.Highs, **options: float | str) -> None:
     for name, value in options.items():
@@ -49,16 +56,18 @@ def load(
 
 def solve_lp(highs: highspy.Highs) -> bool:
     """Solve an LP; False if it has no solution below the objective bound, or none at all."""
-    for _ in range(2):
+    for retry in (None, *_RETRIES):
+        if retry:
+            highs.clearSolver()
+            set_options(highs, **retry)
         highs.run()
         status = highs.getModelStatus()
+        if retry:
+            set_options(highs, solver="choose")
         if status in (Status.kOptimal, Status.kModelEmpty):
             return True
         if status in (Status.kInfeasible, Status.kObjectiveBound):
             return False
-        # A warm start can meet a limit or numerical trouble that a cold one does not.
-        highs.clearSolver()
-        set_options(highs, simplex_strategy=1, simplex_iteration_limit=highspy.kHighsIInf)
     raise SolverError(f"HiGHS ended an LP with the status: {highs.modelStatusToString(status)}")
 
 

@@ -21,7 +21,7 @@ def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
     """Drop needless curtailment, units that are bought and unused, and opposing flows."""
     x = x.clip(program.linear.lower, program.linear.upper)
     x[program.linear.integer] = np.rint(x[program.linear.integer])
-    if any("." in name for name in program.shared_rows):
+    if program.preferred or any("." in name for name in program.shared_rows):
         x = _without_waste(program, x)
     if len(_clashing(program.exclusive, x)):
         _separate_all(program, blocks, target, x)
@@ -43,7 +43,10 @@ def _without_waste(program: Program, x: Array) -> Array:
     loose[program.exclusive] = False
     columns = np.flatnonzero(loose)
     rows = np.flatnonzero(np.diff(capped.matrix[:, columns].indptr))
-    solver = highs.load(capped.without(columns, rows, x), program.cost("totex")[columns])
+    cost = program.cost("totex")
+    for flow in program.preferred:
+        cost[flow] -= _NUDGE
+    solver = highs.load(capped.without(columns, rows, x), cost[columns])
     solver.run()
     if solver.getModelStatus() == highs.Status.kOptimal:
         x[columns] = highs.values(solver).clip(capped.lower[columns], capped.upper[columns])

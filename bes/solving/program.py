@@ -32,6 +32,7 @@ class Program:
         choices: For each thing that buildings may install, the columns that say which do.
         floors: For an account that credits can bring near zero, the least size that its gap is
             taken as a share of.
+        preferred: Columns that win a tie by being large.
     """
 
     linear: Linear
@@ -47,6 +48,7 @@ class Program:
     buildings: tuple[str, ...]
     choices: tuple[Indices, ...] = ()
     floors: Mapping[str, float] = field(default_factory=dict)
+    preferred: tuple[Indices, ...] = ()
 
     def cost(self, account: str) -> Array:
         return self.linear.matrix[self.shared_rows[account]].toarray()[0]
@@ -142,6 +144,7 @@ def extract(model: DistrictModel) -> Program:
         tuple(model.inputs["building"].values.tolist()),
         tuple(choices),
         _floors(model.inputs),
+        tuple(column_of[flow.labels.values.ravel()] for flow in model.preferred),
     )
 
 

@@ -65,6 +65,8 @@ class PV(Technology):
         lost_kw = available_kw - output_kw
         model.require(f"{name}_output", lost_kw >= 0 if self.curtail else lost_kw == 0, most_kw > 0)
         model.electricity.supply(f"{name}_kw", output_kw, most_kw)
+        if (model.inputs["sell"] == 0).any():
+            model.prefer(output_kw)
 
     def connect(self, model: DistrictModel, name: str) -> None:
         if self.tiers:

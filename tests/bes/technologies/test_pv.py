@@ -111,3 +111,12 @@ def test_the_error_of_assuming_horizontal_counts_the_roofs_alone():
     kinds = ("surface", np.array(["roof", "roof", "facade"], dtype=object))
     data = tiny.inputs(steps=1, sell=1, pv=options, surface_kind=kinds, horizontal_yield_kwh_kwp=11)
     assert summarise(tiny.design(data, pv={}))["horizontal_yield_error"] == near(0.1)
+
+
+@pytest.mark.parametrize("method", ["compact", "decomposed"])
+def test_a_surplus_that_earns_nothing_is_exported_and_not_curtailed(method):
+    # 4 kWp give 4 kW in the first step, of which 1 is used. At a negative price none is sold.
+    roof = [(0, "roof", 20, 5, [1, 1])]
+    data = tiny.inputs(pv=roof, electricity_demand_kw=1, sell=[0, -1])
+    result = tiny.design(data, {"solve.method": method}, pv={"install": "always", "size": 4})
+    assert result["export_kw"].values.ravel() == pytest.approx([3, 0], abs=1e-6)
