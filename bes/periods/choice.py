@@ -43,7 +43,8 @@ def _with_design_day(year: Year, days: TypicalDays) -> Year:
         # A peak on a day that is kept as it is needs no help.
         if own[peak_day].max() > own[kept].max() and own[ordinary].sum() > 10 * abs(added):
             own[coldest] = own[peak_day]
-            own[ordinary] *= 1 - added / own[ordinary].sum()
+            scaled = own[ordinary] * (1 - added / own[ordinary].sum())
+            own[ordinary] = scaled.clip(max=own[coldest].max())
     changed = demand.copy(data=by_day.reshape(demand.shape))
     return replace(year, series=year.series.assign(hot_water_demand_kw=changed))
 

@@ -92,7 +92,8 @@ def test_it_all_loads_back_and_leaves_with_the_next_run(mended, tmp_path):
         xr.testing.assert_identical(getattr(loaded, name), getattr(result, name))
     written = json.loads((folder / "out" / "summary.json").read_text())
     flat = [pd.json_normalize(summary).iloc[0].to_dict() for summary in (loaded.summary, written)]
-    assert flat[0] == pytest.approx(flat[1], rel=1e-9)
+    near = {k: pytest.approx(v, rel=1e-9) for k, v in flat[1].items() if isinstance(v, float)}
+    assert flat[0] == flat[1] | near
     audit(loaded.full_year)
 
     (tmp_path / "breaches.csv").write_text("of an earlier run")
