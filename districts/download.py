@@ -87,7 +87,8 @@ def _check_request(
 ) -> None:
     findings = Findings()
     if util.find_spec("osmnx") is None:
-        findings.problem("download", "needs an extra. In the bes folder: pip install '.[download]'.")
+        remedy = "In the bes folder, run pip install '.[download]'."
+        findings.problem("download", f"needs an extra. {remedy}")
     if not (abs(latitude) <= 90 and abs(longitude) <= 180):
         message = f"{latitude:g}, {longitude:g} is not a place. Give latitude, then longitude."
         findings.problem("download", message)
