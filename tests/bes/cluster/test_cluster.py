@@ -127,5 +127,5 @@ def test_an_address_with_no_scheduler_is_a_plain_error(monkeypatch):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"district-bes\[cluster\]"), connect(""):
+    with pytest.raises(InputError, match=r"\.\[cluster\]"), connect(""):
         pass
