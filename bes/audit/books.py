@@ -32,7 +32,8 @@ class Books:
 
     def total(self, role: str, carrier: str, owner: str = "building") -> xr.DataArray:
         like = self["electricity_demand_kw" if owner == "building" else "import_kw"]
-        return sum(self.flows(role, carrier, owner), xr.zeros_like(like, dtype=float))
+        flows = (kw.variable for kw in self.flows(role, carrier, owner))
+        return like.copy(data=sum(flows, xr.zeros_like(like.variable, dtype=float)).values)
 
     def behind(self, values: xr.DataArray) -> xr.DataArray:
         """The sum over the buildings of each transformer."""
@@ -66,17 +67,23 @@ class Books:
     def _score(
         self, what: str, left: Amount, right: Amount, where: Amount, verb: str, measure: Any
     ) -> None:
-        left, right, where = xr.broadcast(*(xr.DataArray(side) for side in (left, right, where)))
-        allowed = _ABSOLUTE + _RELATIVE * np.abs(np.nan_to_num(right.values, posinf=0, neginf=0))
-        miss = np.nan_to_num(measure(left.values - right.values) - allowed, nan=np.inf)
-        miss = np.where(where.values, miss, 0)
+        # All sides come from one design, so their labels agree. Aligning them would take longer
+        # than the rest of the audit.
+        sides = [side for side in (left, right, where) if isinstance(side, xr.DataArray)]
+        sizes = {dim: size for side in sides for dim, size in side.sizes.items()}
+        own, other, counted = (
+            xr.as_variable(side).set_dims(sizes).values for side in (left, right, where)
+        )
+        allowed = _ABSOLUTE + _RELATIVE * np.abs(np.nan_to_num(other, posinf=0, neginf=0))
+        miss = np.where(counted, np.nan_to_num(measure(own - other) - allowed, nan=np.inf), 0)
         if (miss > 0).any():
             worst = np.unravel_index(miss.argmax(), miss.shape)
+            labels = {dim: side[dim].values for side in sides for dim in side.dims}
             place = ", ".join(
-                f"{dim} {left[dim].values[at]}" for dim, at in zip(left.dims, worst, strict=True)
+                f"{dim} {labels[dim][at]}" for dim, at in zip(sizes, worst, strict=True)
             )
             self.faults.append(
-                f"{what}: {left.values[worst]:.6g} {verb} {right.values[worst]:.6g}"
+                f"{what}: {own[worst]:.6g} {verb} {other[worst]:.6g}"
                 + (f" at {place} ({(miss > 0).sum()} places in all)" if place else "")
             )
 

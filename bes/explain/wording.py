@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import xarray as xr
 
-from bes.results.year_check import step_times
+from bes.results.series import step_times
 
 
 def when(inputs: xr.Dataset, period: int, step: int) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from bes.results.series import TIME, district_sum, ratio, settings_of
+from bes.results.series import TIME, district_sum, ratio, settings_of, step_length
 
 
 def seasonal_store(design: xr.Dataset) -> pd.DataFrame:
@@ -24,10 +24,9 @@ def seasonal_store(design: xr.Dataset) -> pd.DataFrame:
     start = pd.Timestamp(design["period_start"].values[0])
     if "period_of_day" in design:
         start = pd.Timestamp(start.year, 1, 1)
-    step = pd.Timedelta(minutes=round(60 * float(design["step_h"])))
     return pd.DataFrame(
         {"import_kw": import_kw, "export_kw": export_kw, "stored_kwh": stored_kwh},
-        pd.date_range(start, periods=len(stored_kwh), freq=step, name="time"),
+        pd.date_range(start, periods=len(stored_kwh), freq=step_length(design), name="time"),
     )
 
 

@@ -8,10 +8,17 @@ import xarray as xr
 from bes.model.impacts import GRID_SERIES, Impacts
 from bes.results.grid_store import grid_store_figures
 from bes.results.pv_benefits import pv_benefits
-from bes.results.series import TIME, by_item, pv_kw, ratio, settings_of
-from bes.results.series import flows as flows
-from bes.results.series import pv_available_kw as pv_available_kw
-from bes.results.series import yearly_kwh as yearly_kwh
+from bes.results.series import (
+    TIME,
+    by_item,
+    district_sum,
+    flows,
+    pv_available_kw,
+    pv_kw,
+    ratio,
+    settings_of,
+    yearly_kwh,
+)
 
 _AT_BOUND = 1 - 1e-6
 _SUMMARY_KEYS = {
@@ -39,7 +46,7 @@ def summarise(design: xr.Dataset) -> dict[str, Any]:
     """The district's yearly figures. A ratio of nothing to nothing is None."""
 
     def kwh(*series: xr.DataArray) -> float:
-        return sum((float(yearly_kwh(design, kw).sum()) for kw in series), 0.0)
+        return sum((district_sum(design, kw) for kw in series), 0.0)
 
     def size(name: str) -> float:
         return float(design[name].sum()) if name in design else 0.0

@@ -1,67 +1,123 @@
-"""Datasets and GIS tables as the groups of one NetCDF file."""
+"""Datasets as the groups of one NetCDF-4 file.
 
-from collections.abc import Mapping
+Such a file is HDF5 with a dimension scale for each dimension. It is laid out here with h5py, as
+xarray's engines spend milliseconds on each variable, and a sweep has thousands.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
+import h5py
 import numpy as np
-import pandas as pd
-import shapely
 import xarray as xr
 
-_ROW = "row"
+_DIMENSION_ID, _DIMENSION_IDS = "_Netcdf4Dimid", "_Netcdf4Coordinates"
+_NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable."
+_LAYOUT = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST", "_NCProperties", "_FillValue"}
+_LAYOUT |= {_DIMENSION_ID, _DIMENSION_IDS}
+_COMPRESSED_FROM = 1000
 
 
 def write_groups(groups: Mapping[str, xr.Dataset], path: Path) -> None:
     """Write the groups; the one named "/" is the file's root."""
-    for number, (name, group) in enumerate(groups.items()):
-        group, encoding = group.copy(), dict[Any, dict[str, Any]]()
-        for key, values in list(group.variables.items()):
-            if values.dtype.kind in "OT" and not values.size:
-                group[key] = values.astype("U1")
-            elif values.dtype.kind == "f" and values.size > 1000:
-                encoding[key] = {"zlib": True, "complevel": 1}
-        group.drop_encoding().to_netcdf(
-            path, mode="a" if number else "w", group=name, engine="h5netcdf", encoding=encoding
-        )
+    ids = count()
+    # NetCDF's own library can only add to a file that keeps the order of creation.
+    with h5py.File(path, "w", track_order=True) as file:
+        for name, group in groups.items():
+            stored = file if name == "/" else file.create_group(name, track_order=True)
+            _write_group(group, stored, ids)
+
+
+def _write_group(group: xr.Dataset, stored: h5py.Group, unused_ids: Iterator[int]) -> None:
+    arrays = {key: _write_array(str(key), v, stored) for key, v in group.variables.items()}
+    scales, ids = {}, {}
+    for dim, size in group.sizes.items():
+        labelled = dim in arrays
+        scales[dim] = arrays[dim] if labelled else stored.create_dataset(dim, (size,), "f4")
+        scales[dim].make_scale(dim if labelled else f"{_NO_VARIABLE}{size:10}")
+        scales[dim].attrs[_DIMENSION_ID] = ids[dim] = np.int32(next(unused_ids))
+    for key, array in arrays.items():
+        if dims := group.variables[key].dims:
+            array.attrs[_DIMENSION_IDS] = np.array([ids[dim] for dim in dims])
+        for axis, dim in enumerate(() if key in scales else dims):
+            array.dims[axis].attach_scale(scales[dim])
+    others = " ".join(str(key) for key in group.coords if key not in scales)
+    _write_attributes(group.attrs | ({"coordinates": others} if others else {}), stored)
+
+
+def _write_array(name: str, variable: xr.Variable, stored: h5py.Group) -> h5py.Dataset:
+    """Times and truth values are encoded as xarray encodes them."""
+    if "/" in name:
+        raise ValueError(f"a result cannot keep {name!r}: take the slash out of the name")
+    if variable.dtype.kind == "M":
+        variable = xr.coders.CFDatetimeCoder().encode(variable.drop_encoding())
+    values, attrs, options = variable.values, variable.attrs, dict[str, Any]()
+    if values.dtype.kind == "b":
+        values, attrs = values.astype("i1"), attrs | {"dtype": "bool"}
+    elif values.dtype.kind in "OTU":
+        values, options = values.astype(object), {"dtype": h5py.string_dtype()}
+    elif values.dtype.kind == "f" and values.size > _COMPRESSED_FROM:
+        options = {"compression": "gzip", "compression_opts": 1}
+    array = stored.create_dataset(name, data=values, track_order=True, **options)
+    _write_attributes(attrs, array)
+    return array
+
+
+def _write_attributes(attrs: Mapping[Any, Any], owner: h5py.HLObject) -> None:
+    for key, value in attrs.items():
+        owner.attrs[key] = str(value) if isinstance(value, str) else np.atleast_1d(value)
 
 
 def read_groups(path: Path) -> dict[str, xr.Dataset]:
-    opened = xr.open_groups(path, engine="h5netcdf")
-    try:
-        return {name.strip("/") or "/": _as_written(group.load()) for name, group in opened.items()}
-    finally:
-        for group in opened.values():
-            group.close()
+    """What `write_groups` wrote.
+
+    Raises:
+        OSError, KeyError, ValueError: If the file is damaged, or of another kind.
+    """
+    with h5py.File(path, "r") as file:
+        dims, groups, waiting = dict[int, str](), {}, [("/", file)]
+        for name, stored in waiting:
+            members = dict(stored.items())
+            arrays = {key: part for key, part in members.items() if isinstance(part, h5py.Dataset)}
+            waiting += [(key, part) for key, part in members.items() if key not in arrays]
+            groups[name] = _read_group(arrays, _read_attributes(stored), dims)
+        return groups
 
 
-def _as_written(group: xr.Dataset) -> xr.Dataset:
-    texts = {
-        key: xr.Variable(values.dims, np.asarray(values.values, dtype=object), values.attrs)
-        for key, values in group.variables.items()
-        if values.dtype.kind in "UT"
-    }
-    return group.assign(texts).drop_encoding()
+def _read_group(
+    arrays: Mapping[str, h5py.Dataset], attrs: dict[str, Any], dims: dict[int, str]
+) -> xr.Dataset:
+    """`dims` are the names by id. They gather, as a group may use the dimensions of the root."""
+    bare = set()
+    for key, array in arrays.items():
+        if array.is_scale:
+            dims[int(array.attrs[_DIMENSION_ID])] = key
+            if array.attrs["NAME"].startswith(_NO_VARIABLE.encode()):
+                bare.add(key)
+    variables = {key: _read_array(array, dims) for key, array in arrays.items() if key not in bare}
+    listed = [own.pop("coordinates", "") for own in (attrs, *(v.attrs for v in variables.values()))]
+    return xr.Dataset(variables, attrs=attrs).set_coords(" ".join(listed).split())
 
 
-def table_to_group(table: gpd.GeoDataFrame) -> xr.Dataset:
-    """Shapes are stored as hexadecimal WKB, which loses no digit."""
-    flat = pd.DataFrame(table).reset_index(drop=table.index.name is None)
-    flat["geometry"] = shapely.to_wkb(table.geometry.to_numpy(), hex=True)
-    columns = {
-        name: (_ROW, column.to_numpy())
-        if pd.api.types.is_numeric_dtype(column)
-        else (_ROW, column.fillna("").to_numpy(object))
-        for name, column in flat.items()
-    }
-    attrs = {"index": table.index.name or "", "crs": table.crs.to_wkt(), "columns": ",".join(flat)}
-    return xr.Dataset(columns, attrs=attrs)
+def _read_array(array: h5py.Dataset, dims: Mapping[int, str]) -> xr.Variable:
+    attrs = _read_attributes(array)
+    values = np.asarray(array.asstr()[()], object) if array.dtype.kind == "O" else array[()]
+    if attrs.pop("dtype", None) == "bool":
+        values = values.astype(bool)
+    own = [dims[number] for number in array.attrs[_DIMENSION_IDS]] if values.ndim else []
+    variable = xr.Variable(own, values, attrs)
+    if "calendar" in attrs:
+        return xr.coders.CFDatetimeCoder().decode(variable).load().drop_encoding()
+    return variable
 
 
-def group_to_table(group: xr.Dataset) -> gpd.GeoDataFrame:
-    flat = pd.DataFrame({name: group[name].values for name in group.attrs["columns"].split(",")})
-    flat = flat.mask(flat == "")
-    flat["geometry"] = shapely.from_wkb(group["geometry"].values)
-    table = gpd.GeoDataFrame(flat, geometry="geometry", crs=group.attrs["crs"])
-    return table.set_index(group.attrs["index"]) if group.attrs["index"] else table
+def _read_attributes(owner: h5py.HLObject) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, h5py.Empty):
+            return ""
+        return value[0] if isinstance(value, np.ndarray) and value.size == 1 else value
+
+    stored = owner.attrs
+    return {key: plain(stored[key]) for key in stored if key not in _LAYOUT}

@@ -1,5 +1,7 @@
 """Read a solution back into labelled arrays."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -12,18 +14,18 @@ _ORDER = ("building", "transformer", "option", "period", "step")
 
 def read_out(model: DistrictModel, program: Program, solution: Solution) -> xr.Dataset:
     """The model's inputs with every reported quantity, and the accounts item by item."""
-    by_label, design = program.by_label(solution.x), model.inputs.copy()
+    by_label, read = program.by_label(solution.x), dict[str, Any]()
     for variable, rule in model.settled:
         settled = rule(lambda term: evaluate(term, by_label))
         by_label[variable.labels.values] = settled.transpose(*variable.dims).values
     for name, output in model.outputs.items():
-        values = evaluate(output.term, by_label).reset_coords(drop=True)
+        values = evaluate(output.term, by_label).variable
         values = values.transpose(*_ORDER, ..., missing_dims="ignore")
-        design[name] = values.dims, values.values, output.attrs
+        read[name] = values.dims, values.values, output.attrs
 
     accounts = list(model.accounts)
     items = list(dict.fromkeys(item for terms in model.accounts.values() for item, _ in terms))
-    own = np.zeros((len(accounts), len(items), design.sizes["building"]))
+    own = np.zeros((len(accounts), len(items), model.inputs.sizes["building"]))
     shared = np.zeros(own.shape[:2])
     for row, terms in enumerate(model.accounts.values()):
         for item, term in terms:
@@ -33,8 +35,8 @@ def read_out(model: DistrictModel, program: Program, solution: Solution) -> xr.D
                 own[row, items.index(item)] += amount.sum(others).values
             else:
                 shared[row, items.index(item)] += float(amount.sum())
-    design.coords["account"] = np.array(accounts, dtype=object)
-    design.coords["item"] = np.array(items, dtype=object)
-    design["building_accounts"] = ("account", "item", "building"), own
-    design["shared_accounts"] = ("account", "item"), shared
-    return design
+    read["account"] = "account", np.array(accounts, dtype=object)
+    read["item"] = "item", np.array(items, dtype=object)
+    read["building_accounts"] = ("account", "item", "building"), own
+    read["shared_accounts"] = ("account", "item"), shared
+    return model.inputs.assign(read)

@@ -11,14 +11,14 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import xarray as xr
-from pyproj import CRS
 
 from bes.results import indicators, tables, year_check
 from bes.results.files import write_csv, write_gpkg
 from bes.results.folder import output_folder
 from bes.results.grid_store import seasonal_store
-from bes.results.netcdf import group_to_table, read_groups, table_to_group, write_groups
+from bes.results.netcdf import read_groups, write_groups
 from bes.results.savings import savings
+from bes.results.scene import Scene, groups_to_scene, scene_to_groups
 from bes.study import Study
 from districts.findings import InputError, Note, Problem
 
@@ -31,24 +31,6 @@ _OCCASIONAL = (
     "report.html",
     "tables.xlsx",
 )
-_LAYERS = ("footprints", "exposure", "context", "roofs")
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """The district's geometry, in metres with y towards true north.
-
-    Attributes:
-        footprints, context, roofs: As `District` has them.
-        exposure: Every exposed surface with its irradiation.
-        crs: The CRS of the user's buildings file.
-    """
-
-    footprints: gpd.GeoDataFrame
-    exposure: gpd.GeoDataFrame
-    context: gpd.GeoDataFrame
-    roofs: gpd.GeoDataFrame
-    crs: CRS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -167,12 +149,9 @@ class Result:
                 write_report(self, new)
 
     def _write(self, folder: Path) -> None:
-        text = json.dumps(self.summary, indent=2, allow_nan=False)
-        (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
-        (folder / "notes.txt").write_text("".join(f"{n}\n" for n in self.notes), encoding="utf-8")
+        write_essentials(self, folder)
         surfaces = self.surfaces.set_index("building", append=True).swaplevel().reset_index()
         for name, table in {
-            "buildings": self.buildings,
             "surfaces": surfaces,
             "pv": self.pv,
             "operation": self.operation,
@@ -190,7 +169,6 @@ class Result:
         write_gpkg(
             {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs
         )
-        write_groups(self._groups(), folder / "result.nc")
 
     def _groups(self) -> dict[str, xr.Dataset]:
         root = self.data.assign_attrs(
@@ -203,7 +181,7 @@ class Result:
         groups = {"/": root, "reference": self.reference}
         if self.full_year is not None:
             groups["full_year"] = self.full_year
-        return groups | {name: table_to_group(getattr(self._scene, name)) for name in _LAYERS}
+        return groups | scene_to_groups(self._scene)
 
     def _repr_html_(self) -> str:
         from bes.report.notebook import result_html
@@ -216,6 +194,21 @@ class Result:
             f"<Result: {summary['buildings']} buildings, {summary['status']}, "
             f"TOTEX {summary['totex']:,.0f} {summary['currency']} a year>"
         )
+
+
+def scene_of(result: Result) -> Scene:
+    """The geometry, for the charts. It is no part of the public API."""
+    return result._scene
+
+
+def write_essentials(result: Result, folder: Path) -> None:
+    """Write the few files that are quick to write, and that each point of a sweep has."""
+    text = json.dumps(result.summary, indent=2, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+    notes = "".join(f"{note}\n" for note in result.notes)
+    (folder / "notes.txt").write_text(notes, encoding="utf-8", errors="replace", newline="\n")
+    write_csv(result.buildings, folder / "buildings.csv")
+    write_groups(result._groups(), folder / "result.nc")
 
 
 def load_result(path: Path | str) -> Result:
@@ -244,6 +237,5 @@ def load_result(path: Path | str) -> Result:
         json.loads(data.attrs.pop("study")), context={"check_files": False}
     )
     notes = tuple(Note(*note) for note in json.loads(data.attrs.pop("notes")))
-    layers = {name: group_to_table(groups[name]) for name in _LAYERS}
-    scene = Scene(**layers, crs=CRS(data.attrs.pop("crs")))
+    scene = groups_to_scene(groups, data.attrs.pop("crs"))
     return Result(data, study, notes, scene, groups["reference"], groups.get("full_year"))

@@ -4,7 +4,7 @@ import xarray as xr
 
 from bes.model.settings import Economics
 from bes.results.indicators import account_totals
-from bes.results.series import settings_of
+from bes.results.series import by_item, settings_of
 
 # Money a year or kg a year: below this, a difference is the solver's rounding.
 _NOTHING = 1e-3
@@ -30,9 +30,8 @@ def _first_investment(design: xr.Dataset) -> float:
     """What is paid at the start: each unit's yearly CAPEX, without annuity and replacements."""
     settings = settings_of(design)
     economics = Economics(**settings["economics"])
-    by_item = design["building_accounts"].sum("building") + design["shared_accounts"]
     paid = 0.0
-    for item, capex in by_item.sel(account="capex").to_series().items():
+    for item, capex in by_item(design).sel(account="capex").to_series().items():
         unit = settings["units"].get(item, {})
         factor = unit.get("bare_module_factor", 1.0)
         life_years = unit.get("life_years", economics.horizon_years)

@@ -4,9 +4,19 @@ import json
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 TIME = ("period", "step")
+
+
+def step_length(design: xr.Dataset) -> pd.Timedelta:
+    return pd.Timedelta(minutes=round(60 * float(design["step_h"])))
+
+
+def step_times(design: xr.Dataset) -> xr.DataArray:
+    """The start of each (period, step) on the weather's calendar."""
+    return design["period_start"] + design["step"] * step_length(design).to_timedelta64()
 
 
 def yearly_kwh(design: xr.Dataset, kw: xr.DataArray) -> xr.DataArray:

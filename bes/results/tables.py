@@ -3,7 +3,7 @@
 import pandas as pd
 import xarray as xr
 
-from bes.results.indicators import pv_available_kw, yearly_kwh
+from bes.results.series import pv_available_kw, step_times, yearly_kwh
 
 _SMALLEST_KWP = 1e-6
 
@@ -52,7 +52,5 @@ def transformer_operation(design: xr.Dataset) -> pd.DataFrame:
 
 
 def _with_time(design: xr.Dataset, series: xr.Dataset, owner: str) -> pd.DataFrame:
-    step = pd.Timedelta(minutes=round(60 * float(design["step_h"])))
-    time = design["period_start"] + design["step"] * step.to_timedelta64()
-    labelled = xr.Dataset({"time": time, "weight": design["weight"]}).assign(series)
+    labelled = xr.Dataset({"time": step_times(design), "weight": design["weight"]}).assign(series)
     return labelled.to_dataframe([owner, "period", "step"])

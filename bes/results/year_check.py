@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bes.results.indicators import summarise, yearly_kwh
-from bes.results.series import settings_of
+from bes.results.indicators import summarise
+from bes.results.series import district_sum, settings_of, step_times
 from districts.findings import Note, name_some
 
 NOTICED_KW = 1e-4
@@ -27,12 +27,6 @@ _SEASONAL = (
     "self_consumption",
     "self_sufficiency",
 )
-
-
-def step_times(operation: xr.Dataset) -> xr.DataArray:
-    """The start of each (period, step) on the weather's calendar."""
-    step = pd.Timedelta(minutes=round(60 * float(operation["step_h"]))).to_timedelta64()
-    return operation["period_start"] + operation["step"] * step
 
 
 def shortfalls(operation: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -123,13 +117,10 @@ def _figures(part: xr.Dataset, whole_year: bool) -> Iterator[tuple[str, float | 
     if whole_year:
         yield from ((key, summary[key]) for key in _YEARLY)
 
-    def total(kw: xr.DataArray) -> float:
-        return float(yearly_kwh(part, kw).sum())
-
     bought, sold = ("bought_kw", "sold_kw") if "bought_kw" in part else ("import_kw", "export_kw")
-    cost = total(part[bought] * part["buy"] - part[sold] * part["sell"])
+    cost = district_sum(part, part[bought] * part["buy"] - part[sold] * part["sell"])
     credited_kw = part[sold] * settings_of(part)["grid"]["export_credit"]
-    carbon_kg = total((part[bought] - credited_kw) * part["carbon_kg_kwh"])
+    carbon_kg = district_sum(part, (part[bought] - credited_kw) * part["carbon_kg_kwh"])
     yield "energy_cost", cost + summary["gas_kwh"] * gas["price"]
     yield "energy_gwp_kg", carbon_kg + summary["gas_kwh"] * gas["carbon_kg_kwh"]
     yield from ((key, summary[key]) for key in _SEASONAL)
