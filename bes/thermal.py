@@ -4,19 +4,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from bes.model.building import kept_share
 from bes.model.settings import Comfort
 
 Array = NDArray[np.float64]
 
 _ABOVE_ANY_ROOM_K = 1e6
-
-
-def kept_share(loss_kw_k: Array, capacity_kwh_k: Array, step_h: float) -> Array:
-    """The share of the indoor temperature's distance from its steady state that a step leaves."""
-    has_mass = (capacity_kwh_k > 0) & (loss_kw_k > 0)
-    return np.where(
-        has_mass, np.exp(-loss_kw_k * step_h / np.where(has_mass, capacity_kwh_k, 1)), 0
-    )
 
 
 def run_thermostat(

@@ -75,7 +75,7 @@ def _units(books: Books) -> Iterator[Entry]:
     for name, unit, size in each_unit(books):
         installed, new = books[f"{name}_installed"], size - rule(books, unit, "existing_size")
         price, rest = unit["fixed_cost"] * installed, new
-        if unit.get("facade_cost_curve") and books.design.sizes["option"]:
+        if unit["kind"] == "PV" and unit["facade_cost_curve"] and books.design.sizes["option"]:
             kind = books["surface_kind"].sel(surface=books["option_surface"]).values
             facade_kwp = books[f"{name}_option_kwp"] * (kind == "facade")
             facade_kwp = books.sum_to(facade_kwp, books["option_building"], "building")
@@ -87,7 +87,7 @@ def _units(books: Books) -> Iterator[Entry]:
             impacts = unit[f"{part}_impacts"] | {"gwp": unit[f"{part}_carbon_kg"]}
             for account, impact in impacts.items():
                 yield account, name, amount * impact / unit["life_years"]
-        if unit.get("source_price"):
+        if unit["kind"] == "HeatPump" and unit["source_price"]:
             heat_kw = sum(books[f"{name}_heat_{level:g}c_kw"] for level in set(unit["levels_c"]))
             taken_kwh = books.yearly(heat_kw - books[f"{name}_electricity_kw"])
             yield "opex", "network_heat", taken_kwh * unit["source_price"]
@@ -101,7 +101,7 @@ def _along(points: list[tuple[float, float]], size: xr.DataArray) -> xr.DataArra
 
 def _tiers(books: Books) -> Iterator[Entry]:
     for name, unit, size in each_unit(books):
-        if tiers := unit.get("tiers"):
+        if unit["kind"] == "PV" and (tiers := unit["tiers"]):
             chosen = books[f"{name}_tier_chosen"].values
             books.equal(f"{name} tiers of a building", size.copy(data=chosen.sum(axis=1)), 1.0)
             table = pd.DataFrame(tiers).astype(float)

@@ -13,12 +13,12 @@ from bes.charts.sun import orientation_chart, sky_chart
 from bes.charts.surfaces import surface_colours, surfaces_chart
 from bes.charts.transformer import transformer_chart
 from bes.charts.typical_days import typical_days_chart
+from bes.results.result import Result, scene_of
 from districts.findings import name_some
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from bes.results.result import Result
     from bes.sweeps.cases import Batch
     from bes.sweeps.front import Front
 
@@ -38,7 +38,7 @@ __all__ = [
 ]
 
 
-def plot_map(result: "Result", by: str = "heating") -> "Figure":
+def plot_map(result: Result, by: str = "heating") -> "Figure":
     """The buildings from above.
 
     Args:
@@ -49,26 +49,26 @@ def plot_map(result: "Result", by: str = "heating") -> "Figure":
     return _figure(map_chart(result, table[_one_of("by", by, table.columns)]))
 
 
-def plot_surfaces(result: "Result", by: Literal["irradiation", "pv"] = "irradiation") -> "Figure":
+def plot_surfaces(result: Result, by: Literal["irradiation", "pv"] = "irradiation") -> "Figure":
     """Roofs and facades in three dimensions."""
     colours = surface_colours(result.surfaces)
-    return _figure(surfaces_chart(result._scene, colours[_one_of("by", by, colours)]))
+    return _figure(surfaces_chart(scene_of(result), colours[_one_of("by", by, colours)]))
 
 
-def plot_accounts(result: "Result", account: str = "totex") -> "Figure":
+def plot_accounts(result: Result, account: str = "totex") -> "Figure":
     """What each unit and purchase adds to an account, such as "gwp", beside the reference."""
     _one_of("account", account, ["totex", *result.data["account"].values])
     currency = result.study.economics.currency
     return _figure(accounts_chart(result.data, result.reference, account, currency))
 
 
-def plot_energy_flow(result: "Result", *, building: str | None = None) -> "Figure":
+def plot_energy_flow(result: Result, *, building: str | None = None) -> "Figure":
     """A Sankey diagram of the year, in MWh, of the district or of one building."""
     return _figure(energy_flow_chart(result.data, _building(result, building)))
 
 
 def plot_operation(
-    result: "Result", what: str = "electricity", *, building: str | None = None
+    result: Result, what: str = "electricity", *, building: str | None = None
 ) -> "Figure":
     """The typical days step by step, of the district or of one building.
 
@@ -79,22 +79,22 @@ def plot_operation(
     return _figure(charts[_one_of("what", what, charts)])
 
 
-def plot_transformer(result: "Result") -> "Figure":
+def plot_transformer(result: Result) -> "Figure":
     """Each transformer's duration curve, with its limits, the reference and any full year."""
     return _figure(transformer_chart(result))
 
 
-def plot_orientation(result: "Result") -> "Figure":
+def plot_orientation(result: Result) -> "Figure":
     """Installed PV by the way it faces and by its tilt."""
     return _figure(orientation_chart(result.data))
 
 
-def plot_sky(result: "Result") -> "Figure":
+def plot_sky(result: Result) -> "Figure":
     """The year's light from each patch of the sky."""
     return _figure(sky_chart(result.data))
 
 
-def plot_typical_days(result: "Result") -> "Figure":
+def plot_typical_days(result: Result) -> "Figure":
     """Which days of the year each typical day stands for."""
     return _figure(typical_days_chart(result.data))
 
@@ -122,7 +122,7 @@ def _one_of(argument: str, value: str, choices: Collection[Any]) -> str:
     return value
 
 
-def _building(result: "Result", building: str | None) -> str | None:
+def _building(result: Result, building: str | None) -> str | None:
     ids = result.data.indexes["building"]
     if building is not None and building not in ids:
         raise ValueError(f"there is no building {building!r}. The ids are {name_some(ids)}")

@@ -1,11 +1,13 @@
 """Whatever flows a design holds, gathered by carrier and by the unit that they belong to."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+
+from bes.results.series import sizes_of
 
 Series = NDArray[np.float64]
 
@@ -15,11 +17,9 @@ _CARRIERS = {"space_heat": "heat", "hot_water": "heat"}
 _BETWEEN_CIRCUITS = ("heat_to_space_kw", "heat_to_water_kw")
 
 
-def sizes(design: xr.Dataset) -> Iterator[tuple[str, str, xr.DataArray]]:
-    """Each unit's name, the name of its size, and the size wherever it can stand."""
-    for name, values in design.data_vars.variables.items():
-        if "size_of" in values.attrs:
-            yield values.attrs["size_of"], str(name), design[name]
+def unit_of(flow: str, units: Iterable[str]) -> str | None:
+    """A flow belongs to the unit with the longest name that begins its own."""
+    return max((unit for unit in units if flow.startswith(f"{unit}_")), key=len, default=None)
 
 
 def stores(design: xr.Dataset, building: str | None = None) -> dict[str, Series]:
@@ -34,15 +34,14 @@ def stores(design: xr.Dataset, building: str | None = None) -> dict[str, Series]
 
 def balances(design: xr.Dataset, building: str | None = None) -> dict[str, dict[str, Series]]:
     """For each carrier, what each unit or demand supplies (+) and draws (-) over (period, step)."""
-    units = sorted((unit for unit, _, _ in sizes(design)), key=len, reverse=True)
+    units = sizes_of(design)
     found: dict[str, dict[str, Series]] = defaultdict(dict)
     for key, values in design.data_vars.variables.items():
         name = str(key)
         for role, sign in (("supplies", 1), ("draws", -1)):
             if role in values.attrs and name not in _BETWEEN_CIRCUITS:
                 carrier = _CARRIERS.get(values.attrs[role], values.attrs[role])
-                owner = next((u for u in units if name.startswith(f"{u}_")), None)
-                owner = owner or name.removesuffix("_kw")
+                owner = unit_of(name, units) or name.removesuffix("_kw")
                 kw = sign * _summed(design, name, building)
                 found[carrier][owner] = found[carrier].get(owner, 0.0) + kw
     if building is None:

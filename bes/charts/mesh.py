@@ -1,14 +1,11 @@
 """Roofs, facades and neighbours as triangles."""
 
-from typing import TYPE_CHECKING
-
 import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from bes.results.result import Scene
+from bes.results.scene import Scene
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -18,7 +15,7 @@ _NEIGHBOURS_WITHIN_M = 20.0
 _EAVES_M = 0.3
 
 
-def surface_triangles(scene: "Scene") -> tuple[Floats, Indices]:
+def surface_triangles(scene: Scene) -> tuple[Floats, Indices]:
     """Corners as (triangle, corner, xyz), and each triangle's row in `scene.exposure`."""
     surfaces = scene.exposure
     is_roof = (surfaces["kind"] == "roof").to_numpy()
@@ -33,7 +30,7 @@ def surface_triangles(scene: "Scene") -> tuple[Floats, Indices]:
     return corners, surface
 
 
-def neighbour_triangles(scene: "Scene") -> Floats:
+def neighbour_triangles(scene: Scene) -> Floats:
     """The nearest buildings that only cast shade, as blocks."""
     near = scene.context.sindex.query(
         scene.footprints.geometry, predicate="dwithin", distance=_NEIGHBOURS_WITHIN_M

@@ -3,19 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from bes.charts.balances import SMALLEST, hours, sizes
+from bes.charts.balances import SMALLEST, hours, unit_of
 from bes.charts.style import EMPTY, MUTED, SERIES, Chart, axis, chart, colour_of, plain
 from bes.charts.wording import Quantity, format_number, name_of, quantity
-
-if TYPE_CHECKING:
-    from bes.results.result import Result
+from bes.results.result import Result, scene_of
+from bes.results.series import sizes_of
 
 # Viridis, from light to dark: its order survives colour blindness and a grey print.
 _RAMP = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
@@ -32,7 +31,7 @@ class Colouring:
     classes: list[int]
 
 
-def mapped_figures(result: "Result") -> pd.DataFrame:
+def mapped_figures(result: Result) -> pd.DataFrame:
     """The columns of `Result.buildings`, some for each m2 of floor, and the main source of heat."""
     table = pd.DataFrame(result.buildings).drop(columns="geometry")
     area_m2 = table["floor_area_m2"].where(table["floor_area_m2"] > 0)
@@ -48,13 +47,13 @@ def building_quantity(key: str, currency: str) -> Quantity:
     return Quantity(f"{shown.name} by floor area", f"{unit}/m² a year")
 
 
-def _main_heating(result: "Result") -> NDArray[np.object_]:
+def _main_heating(result: Result) -> NDArray[np.object_]:
     design = result.data
-    units = sorted((unit for unit, _, _ in sizes(design)), key=len, reverse=True)
+    units = sizes_of(design)
     made: dict[str | None, Any] = {None: np.full(design.sizes["building"], SMALLEST)}
     step_hours = hours(design)
     for name, kw in design.data_vars.variables.items():
-        unit = next((unit for unit in units if str(name).startswith(f"{unit}_")), None)
+        unit = unit_of(str(name), units)
         if unit and kw.attrs.get("supplies") in _HEAT_CARRIERS and "building" in kw.dims:
             made[unit] = made.get(unit, 0.0) + (kw.values * step_hours).sum(axis=(1, 2))
     return np.array(list(made), dtype=object)[np.argmax(list(made.values()), axis=0)]
@@ -116,8 +115,8 @@ def rings(shape: shapely.Geometry) -> list[NDArray[np.float64]]:
     return [shapely.get_coordinates(ring).round(1) for ring in outlines]
 
 
-def map_chart(result: "Result", values: pd.Series) -> Chart:
-    scene, currency = result._scene, result.study.economics.currency
+def map_chart(result: Result, values: pd.Series) -> Chart:
+    scene, currency = scene_of(result), result.study.economics.currency
     colours, shapes = colouring(values, currency), scene.footprints.geometry.to_numpy()
     around = _filled(scene.context.geometry, "#f0f2f4", "#d9dde1") | {"showlegend": False}
     traces = [around] + [

@@ -1,15 +1,13 @@
 """The district in three dimensions, with each surface coloured by its sunlight or its PV."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bes.charts.mesh import Floats, neighbour_triangles, surface_triangles
 from bes.charts.style import EMPTY, Chart, chart, plain, rounded
-
-if TYPE_CHECKING:
-    from bes.results.result import Scene
+from bes.results.scene import Scene
 
 _SUN = ("#1b0c41", "#57106e", "#a52c60", "#e35933", "#fb9b06", "#f6e04b")
 _PV = ("#b9def5", "#6db3e3", "#1a73bd")
@@ -43,7 +41,7 @@ def _scaled(values: Floats, scale: list[Any], top: float, title: str) -> dict[st
     return {"values": rounded(np.round(values), 1), "style": style}
 
 
-def bare_surfaces(scene: "Scene") -> tuple[Chart, list[int], list[str]]:
+def bare_surfaces(scene: Scene) -> tuple[Chart, list[int], list[str]]:
     """The chart without its colours, the surface of each triangle, and each surface's name."""
     corners, surface = surface_triangles(scene)
     around = neighbour_triangles(scene)
@@ -72,7 +70,7 @@ def bare_surfaces(scene: "Scene") -> tuple[Chart, list[int], list[str]]:
     return bare, surface.tolist(), [plain(name) for name in scene.exposure.index]
 
 
-def surfaces_chart(scene: "Scene", colours: dict[str, Any]) -> Chart:
+def surfaces_chart(scene: Scene, colours: dict[str, Any]) -> Chart:
     bare, surface, names = bare_surfaces(scene)
     bare["data"][0] |= colours["style"] | {
         "intensity": [colours["values"][row] for row in surface],

@@ -1,15 +1,13 @@
 """The load on each transformer, sorted from the highest import to the highest export."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bes.charts.balances import Series, hours
 from bes.charts.style import ALERT, INK, REFERENCE, SERIES, Chart, axis, chart, plain, rounded
 from bes.charts.wording import format_number
-
-if TYPE_CHECKING:
-    from bes.results.result import Result
+from bes.results.result import Result
 
 _MOST_POINTS = 500
 
@@ -27,7 +25,7 @@ def duration_curve(net_kw: Series, step_hours: Series) -> tuple[Series, Series]:
     return np.append(starts, ends[-1]), np.append(kw, kw[-1])
 
 
-def limits_kw(result: "Result", way: str) -> list[float]:
+def limits_kw(result: Result, way: str) -> list[float]:
     """The different limits on "import" or "export" that hold at the transformers."""
     key = f"{way}_limit_kw"
     stated = result.data[key].values if key in result.data else getattr(result.study.grid, key)
@@ -35,7 +33,7 @@ def limits_kw(result: "Result", way: str) -> list[float]:
     return values[np.isfinite(values)].tolist()
 
 
-def transformer_chart(result: "Result") -> Chart:
+def transformer_chart(result: Result) -> Chart:
     design = result.data
     names = design["transformer"].values
     several, traces = len(names) > 1, []

@@ -1,16 +1,18 @@
 """Why a building has no design, whatever the others do."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from bes.assembly import build_model
+from bes.explain.limits import without_rows
 from bes.explain.wording import at_least, when
 from bes.full_year.holding import columns_of, rows_of
 from bes.full_year.shortfall import Shortfall, unmet_flows
-from bes.model.assemble import build_model, strict_linopy
-from bes.model.district_model import DistrictModel, total
+from bes.model.district_model import DistrictModel
+from bes.model.formulation import is_limit, strict_linopy
+from bes.model.terms import total
 from bes.periods.parts import some_buildings
 from bes.solving import highs
 from bes.solving.linear import Array, Linear
@@ -61,9 +63,9 @@ def _reasons(model: DistrictModel, program: Program, building: int) -> Iterator[
     limits = {}
     for name in model.linopy.constraints:
         rows = rows_of(model, name)
-        if "." in name and len(rows := rows[program.row_owner[rows] == building]):
+        if is_limit(name) and len(rows := rows[program.row_owner[rows] == building]):
             limits[name] = rows
-    unlimited = _lifted(linear, *limits.values())
+    unlimited = without_rows(linear, *limits.values())
     unmet = {flow: columns_of(program, variables[flow].labels) for flow in unmet_flows(model)}
     every_unmet = np.concatenate(list(unmet.values()))
     cost = np.zeros(len(linear.lower))
@@ -92,22 +94,21 @@ def _reasons(model: DistrictModel, program: Program, building: int) -> Iterator[
 
     nothing = np.zeros(len(every_unmet))
     served = linear.with_bounds(every_unmet, nothing, nothing)
-    area_m2, found = float(model.inputs["floor_area_m2"][building]), False
+    found = False
     for name, rows in limits.items():
         row = linear.matrix[rows[:1]].toarray()[0]
-        x = _least(program, _lifted(served, rows), building, row) if len(rows) == 1 else None
-        if x is not None:
-            excess, found = row @ x - linear.row_upper[rows[0]], True
+        if (x := _least(program, without_rows(served, rows), building, row)) is None:
+            continue
+        excess, found = row @ x - linear.row_upper[rows[0]], True
+        if name.startswith("goal.building_limits_per_m2."):
+            area_m2 = float(model.inputs["floor_area_m2"][building])
             yield f"{name} is too low. Raise it by {at_least(excess / area_m2)}."
+        elif name == "grid.net_zero":
+            yield f"it misses {name} by {at_least(excess)} kWh a year. Allow more PV, or lift it."
+        else:
+            yield f"it cannot keep to {name}. Raise it."
     if not found:
         yield f"it cannot meet {' and '.join(limits) or 'the study'}. Relax more than one limit."
-
-
-def _lifted(linear: Linear, *families: np.ndarray) -> Linear:
-    lower, upper = linear.row_lower.copy(), linear.row_upper.copy()
-    for rows in families:
-        lower[rows], upper[rows] = -np.inf, np.inf
-    return replace(linear, row_lower=lower, row_upper=upper)
 
 
 def _least(program: Program, linear: Linear, building: int, cost: Array) -> Array | None:

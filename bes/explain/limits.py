@@ -9,6 +9,7 @@ from scipy import sparse
 
 from bes.explain.wording import at_least, when
 from bes.model.district_model import GRID_DIMS, DistrictModel
+from bes.model.formulation import is_limit
 from bes.solving.linear import Linear
 from bes.solving.outcome import Solution
 from bes.solving.program import DISTRICT, Program, evaluate
@@ -22,7 +23,7 @@ _RELAXATION = "relaxation"
 
 
 def limit_names(program: Program, limits: Mapping[str, float]) -> list[str]:
-    return [name for name in program.shared_rows if "." in name] + [_OF_GOAL + a for a in limits]
+    return [name for name in program.shared_rows if is_limit(name)] + [_OF_GOAL + a for a in limits]
 
 
 def explain_limits(
@@ -114,11 +115,16 @@ def _raise_rows(
 
 
 def _lifted(program: Program, names: list[str]) -> Program:
-    lower, upper = program.linear.row_lower.copy(), program.linear.row_upper.copy()
-    for name in names:
-        if name in program.shared_rows:
-            lower[program.shared_rows[name]], upper[program.shared_rows[name]] = -np.inf, np.inf
-    return replace(program, linear=replace(program.linear, row_lower=lower, row_upper=upper))
+    families = [program.shared_rows[name] for name in names if name in program.shared_rows]
+    return replace(program, linear=without_rows(program.linear, *families))
+
+
+def without_rows(linear: Linear, *families: np.ndarray) -> Linear:
+    """The same, with these rows free to take any value."""
+    lower, upper = linear.row_lower.copy(), linear.row_upper.copy()
+    for rows in families:
+        lower[rows], upper[rows] = -np.inf, np.inf
+    return replace(linear, row_lower=lower, row_upper=upper)
 
 
 def _elastic(program: Program, name: str, limit: float) -> Program:

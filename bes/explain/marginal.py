@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bes.model.district_model import GRID_DIMS, DistrictModel
+from bes.model.formulation import is_limit
 from bes.model.impacts import GRID_SERIES
 from bes.model.settings import Goal
 from bes.solving.outcome import Solution
@@ -26,7 +27,7 @@ def marginal_values(
     duals = np.zeros(len(program.row_owner))
     duals[program.row_owner == DISTRICT] = solution.duals
     linear = program.limited(goal.limits).linear
-    limits = {name: rows for name, rows in program.shared_rows.items() if "." in name}
+    limits = {name: rows for name, rows in program.shared_rows.items() if is_limit(name)}
     limits |= {f"goal.limits.{account}": program.shared_rows[account] for account in goal.limits}
     values = {}
     for name, rows in limits.items():

@@ -6,15 +6,25 @@ from typing import Any
 import linopy
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from bes.model.district_model import TIME_DIMS, Bound, DistrictModel, Expression, Term, total
+from bes.model.district_model import TIME_DIMS, DistrictModel
 from bes.model.renovation import as_renovated
 from bes.model.settings import Comfort
-from bes.thermal import kept_share
+from bes.model.states import previous
+from bes.model.terms import Bound, Expression, Term, total
 
 # A floating room sits exactly on its bound. Over a long summer, presolve would grow the rounding
 # error of that bound until a feasible model looked infeasible.
 _ROUNDING_K = 1e-5
+
+
+def kept_share(loss_kw_k: NDArray, capacity_kwh_k: NDArray, step_h: float) -> NDArray:
+    """The share of the indoor temperature's distance from its steady state that a step leaves."""
+    has_mass = (capacity_kwh_k > 0) & (loss_kw_k > 0)
+    return np.where(
+        has_mass, np.exp(-loss_kw_k * step_h / np.where(has_mass, capacity_kwh_k, 1)), 0
+    )
 
 
 def add_demands(model: DistrictModel) -> None:
@@ -90,7 +100,7 @@ def add_rooms(model: DistrictModel, comfort: Comfort) -> None:
     warmest_c = old.warmest_c.clip(min=new.warmest_c)
     indoor_c = add("indoor_c", "thermostat_indoor_c", active, coldest_c, warmest_c)
     model.report("indoor_c", indoor_c.where(modelled))
-    before_c = model.previous(indoor_c)
+    before_c = previous(model, indoor_c)
 
     most_kw = None
     if model.renovated is not None:

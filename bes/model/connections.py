@@ -2,8 +2,9 @@
 
 import xarray as xr
 
-from bes.model.district_model import FLOW_DIMS, GRID_DIMS, DistrictModel, Meter, total
+from bes.model.district_model import FLOW_DIMS, GRID_DIMS, DistrictModel, Meter
 from bes.model.settings import Gas
+from bes.model.terms import total
 from bes.tariffs import Grid
 
 

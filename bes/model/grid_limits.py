@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bes.model.district_model import GRID_DIMS, DistrictModel, Term, total
+from bes.model.district_model import GRID_DIMS, DistrictModel
+from bes.model.terms import Term, total
 from bes.tariffs import Grid
 
 
@@ -18,11 +19,11 @@ def add_grid_limits(model: DistrictModel, grid: Grid) -> None:
 def _add_power_limits(model: DistrictModel, grid: Grid) -> None:
     import_kw, export_kw, net_kw = _flows(model)
     if grid.import_limit_kw is not None:
-        model.require("grid.import_limit_kw", import_kw <= grid.import_limit_kw)
+        model.limit("grid.import_limit_kw", import_kw <= grid.import_limit_kw)
     if grid.export_limit_kw is not None:
-        model.require("grid.export_limit_kw", export_kw <= grid.export_limit_kw)
+        model.limit("grid.export_limit_kw", export_kw <= grid.export_limit_kw)
     if grid.building_export_limit_kw is not None:
-        model.require("grid.building_export_limit_kw", -net_kw <= grid.building_export_limit_kw)
+        model.limit("grid.building_export_limit_kw", -net_kw <= grid.building_export_limit_kw)
 
     peak_kw: Term
     installed = grid.export_reference == "installed"
@@ -34,16 +35,16 @@ def _add_power_limits(model: DistrictModel, grid: Grid) -> None:
         else:
             peak_kw = model.inputs["reference_peak_kw"]
         model.report("export_limit_kw", peak_kw * grid.export_limit_share)
-        model.require("grid.export_limit_share", export_kw - peak_kw * grid.export_limit_share <= 0)
+        model.limit("grid.export_limit_share", export_kw - peak_kw * grid.export_limit_share <= 0)
     if (share := grid.building_export_limit_share) is not None:
         peak_kw = pv_kwp if installed else model.inputs["building_reference_peak_kw"]
-        model.require("grid.building_export_limit_share", -net_kw - peak_kw * share <= 0)
+        model.limit("grid.building_export_limit_share", -net_kw - peak_kw * share <= 0)
 
 
 def _add_grid_multiple(model: DistrictModel, grid: Grid) -> None:
     """Keep each day's peak within a multiple of that day's mean."""
     import_kw, export_kw, _ = _flows(model)
-    steps = min(round(24 / model.step_h), model.inputs.sizes["step"])
+    steps = model.steps_a_day
     day = (model.inputs["step"] // steps).rename("day_of_period")
     days = pd.Index(np.unique(day), name="day_of_period")
     for way, kw in (("import", import_kw), ("export", export_kw)):
@@ -52,14 +53,14 @@ def _add_grid_multiple(model: DistrictModel, grid: Grid) -> None:
             by_step = peak_kw.sel(day_of_period=day).to_linexpr().drop_vars("day_of_period")
             model.require(f"daily_peak_{way}", kw - by_step <= 0)
             mean_kw = (kw / steps).groupby(day).sum()
-            model.require(f"grid.{way}_multiple", peak_kw - multiple * mean_kw <= 0)
-    _forbid_circulation(model)
+            model.limit(f"grid.{way}_multiple", peak_kw - multiple * mean_kw <= 0)
+    _forbid_circulation(model, f"grid.{'import' if grid.import_multiple else 'export'}_multiple")
 
 
-def _forbid_circulation(model: DistrictModel) -> None:
+def _forbid_circulation(model: DistrictModel, key: str) -> None:
     """Importing and exporting at once would raise both means, so each step must pick a way."""
     import_kw, export_kw, _ = _flows(model)
-    own, shared, key = model.electricity, model.at_transformer, "grid.import_multiple"
+    own, shared = model.electricity, model.at_transformer
     nothing = 0.0 * model.inputs["electricity_demand_kw"]
     demand_kw = model.by_transformer(model.inputs["electricity_demand_kw"])
     drawn_kw, supplied_kw = (
@@ -90,7 +91,7 @@ def _add_net_zero(model: DistrictModel, grid: Grid) -> None:
         drawn_kw = model.add_flow("building_import_kw")
         model.require("building_import", net_kw - drawn_kw <= 0)
         lacking_kwh = model.yearly(drawn_kw * (1 - efficiency) + net_kw * efficiency)
-    model.require("grid.net_zero", lacking_kwh <= 0)
+    model.limit("grid.net_zero", lacking_kwh <= 0)
 
 
 def _flows(model: DistrictModel) -> tuple[Term, Term, Term]:

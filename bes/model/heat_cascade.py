@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from bes.model.district_model import DistrictModel, Term, total
+from bes.model.district_model import DistrictModel
 from bes.model.renovation import as_renovated
+from bes.model.terms import Term, total
 
 COLD_WATER_C = 10.0
 HOT_WATER_C = 60.0

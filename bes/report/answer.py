@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bes.charts.balances import SMALLEST, sizes
+from bes.charts.balances import SMALLEST
 from bes.charts.transformer import limits_kw
 from bes.charts.wording import Quantity, format_number, in_sentence, name_of, quantity
 from bes.report.markup import Table
 from bes.results.indicators import summary_key
 from bes.results.result import Result
+from bes.results.series import sizes_of
 
 Summary = Mapping[str, Any]
 
@@ -173,13 +174,13 @@ def _year_verdict(result: Result) -> dict[str, Any]:
 def equipment(result: Result) -> Table:
     """Each kind of unit that stands anywhere: in how many places, and their total size."""
     rows, units = [], []
-    for unit, name, size in sizes(result.data):
+    for unit, size in sizes_of(result.data).items():
         if count := int((size.values > SMALLEST).sum()):
             rows.append(
                 [
                     name_of(unit),
                     counted(count, str(size.dims[0])),
-                    quantity(name, "").text(size.values.sum()),
+                    quantity(str(size.name), "").text(size.values.sum()),
                 ]
             )
             units.append(unit)

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from bes.charts.accounts import accounts_chart
-from bes.charts.balances import SMALLEST, sizes
+from bes.charts.balances import SMALLEST
 from bes.charts.energy_flow import energy_flow_chart
 from bes.charts.operation import Timeline, operation_charts
 from bes.charts.plan import building_quantity, colouring, mapped_figures, rings
@@ -24,7 +24,9 @@ from bes.charts.wording import name_of
 from bes.report import assumptions, figures
 from bes.report.answer import answer, equipment, extent
 from bes.report.markup import render
-from bes.results.result import Result, Scene
+from bes.results.result import Result, scene_of
+from bes.results.scene import Scene
+from bes.results.series import size_column, sizes_of
 
 _FACTS = ("use", "year", "floors", "floor_area_m2", "transformer")
 _MAPPED = (
@@ -86,9 +88,9 @@ def design_parts(result: Result) -> dict[str, Any]:
 
 def site_parts(result: Result) -> dict[str, Any]:
     """What all the designs of one district under one sky share."""
-    chart, surface, names = bare_surfaces(result._scene)
+    chart, surface, names = bare_surfaces(scene_of(result))
     return {
-        "plan": _plan(result._scene),
+        "plan": _plan(scene_of(result)),
         "solid": {"chart": chart, "surface": surface, "names": names},
         "chart:sky": sky_chart(result.data),
     }
@@ -116,8 +118,8 @@ def _buildings(result: Result) -> dict[str, Any]:
     """The map's colourings, and the lines of each building's panel as a list for each line."""
     table, currency = mapped_figures(result), result.summary["currency"]
     size_columns = {
-        name.replace("_size_", "_"): unit
-        for unit, name, size in sizes(result.data)
+        size_column(size): unit
+        for unit, size in sizes_of(result.data).items()
         if size.dims == ("building",)
     }
     if result.data.sizes["transformer"] == 1:

@@ -5,7 +5,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from bes.results.series import TIME, district_sum, ratio, settings_of, step_length
+from bes.model.district_model import TIME_DIMS
+from bes.results.series import district_sum, ratio, settings_of, step_length
 
 
 def seasonal_store(design: xr.Dataset) -> pd.DataFrame:
@@ -45,7 +46,7 @@ def grid_store_figures(design: xr.Dataset, used_kwh: float) -> dict[str, float |
 
 
 def _in_order(design: xr.Dataset, kw: xr.DataArray) -> NDArray[np.float64]:
-    by_period = kw.sum("transformer").transpose(*TIME).values
+    by_period = kw.sum("transformer").transpose(*TIME_DIMS).values
     if "period_of_day" in design:
         by_period = by_period[design["period_of_day"].values]
     return by_period.ravel()

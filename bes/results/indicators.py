@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from bes.model.district_model import TIME_DIMS
 from bes.model.impacts import GRID_SERIES, Impacts
 from bes.results.grid_store import grid_store_figures
 from bes.results.pv_benefits import pv_benefits
 from bes.results.series import (
-    TIME,
     by_item,
     district_sum,
     flows,
@@ -17,6 +17,8 @@ from bes.results.series import (
     pv_kw,
     ratio,
     settings_of,
+    size_column,
+    sizes_of,
     yearly_kwh,
 )
 
@@ -104,11 +106,7 @@ def building_figures(design: xr.Dataset) -> pd.DataFrame:
     def impact(name: str) -> xr.DataArray:
         return own.sel(account=name) + _share_of_impact(design, name)
 
-    sizes = {
-        str(name).replace("_size_", "_"): size
-        for name, size in design.items()
-        if "size_of" in size.attrs and size.dims == ("building",)
-    }
+    sizes = {size_column(s): s for s in sizes_of(design).values() if s.dims == ("building",)}
     columns = sizes | {
         "capex": capex,
         "opex": opex,
@@ -123,8 +121,8 @@ def building_figures(design: xr.Dataset) -> pd.DataFrame:
         "curtailed_kwh": kwh((pv_available_kw(design) - pv_kw(design)).clip(min=0)),
         "import_kwh": kwh(net_kw.clip(min=0)),
         "export_kwh": kwh((-net_kw).clip(min=0)),
-        "peak_import_kw": net_kw.max(TIME).clip(min=0),
-        "peak_export_kw": (-net_kw).max(TIME).clip(min=0),
+        "peak_import_kw": net_kw.max(TIME_DIMS).clip(min=0),
+        "peak_export_kw": (-net_kw).max(TIME_DIMS).clip(min=0),
     }
     table = pd.DataFrame({k: v.values for k, v in columns.items()}, design.indexes["building"])
     return table.assign(**{key: 0.0 for key in ("pv_kwp", "battery_kwh") if key not in table})
@@ -135,8 +133,8 @@ def transformer_figures(design: xr.Dataset) -> pd.DataFrame:
         "buildings": (design["building_transformer"] == design["transformer"]).sum("building"),
         "import_kwh": yearly_kwh(design, design["import_kw"]),
         "export_kwh": yearly_kwh(design, design["export_kw"]),
-        "peak_import_kw": design["import_kw"].max(TIME),
-        "peak_export_kw": design["export_kw"].max(TIME),
+        "peak_import_kw": design["import_kw"].max(TIME_DIMS),
+        "peak_export_kw": design["export_kw"].max(TIME_DIMS),
     }
     if "district_battery_size_kwh" in design:
         columns["district_battery_kwh"] = design["district_battery_size_kwh"]
@@ -146,10 +144,10 @@ def transformer_figures(design: xr.Dataset) -> pd.DataFrame:
 def sizes_at_derived_max(design: xr.Dataset) -> dict[str, list[str]]:
     """For each unit, the buildings in which only the model's own bound stopped it."""
     found = {}
-    for size in design.values():
-        bound = f"{size.attrs.get('size_of')}_derived_max"
+    for unit, size in sizes_of(design).items():
+        bound = f"{unit}_derived_max"
         if bound in design and (binds := size >= _AT_BOUND * design[bound]).any():
-            found[size.attrs["size_of"]] = design[size.dims[0]].values[binds.values].tolist()
+            found[unit] = design[size.dims[0]].values[binds.values].tolist()
     return found
 
 

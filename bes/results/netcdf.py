@@ -81,7 +81,9 @@ def read_groups(path: Path) -> dict[str, xr.Dataset]:
         for name, stored in waiting:
             members = dict(stored.items())
             arrays = {key: part for key, part in members.items() if isinstance(part, h5py.Dataset)}
-            waiting += [(key, part) for key, part in members.items() if key not in arrays]
+            waiting += [
+                (key, part) for key, part in members.items() if isinstance(part, h5py.Group)
+            ]
             groups[name] = _read_group(arrays, _read_attributes(stored), dims)
         return groups
 
@@ -103,7 +105,8 @@ def _read_group(
 
 def _read_array(array: h5py.Dataset, dims: Mapping[int, str]) -> xr.Variable:
     attrs = _read_attributes(array)
-    values = np.asarray(array.asstr()[()], object) if array.dtype.kind == "O" else array[()]
+    is_text = h5py.check_string_dtype(array.dtype)
+    values = np.asarray(array.asstr()[()], object) if is_text else array[()]
     if attrs.pop("dtype", None) == "bool":
         values = values.astype(bool)
     own = [dims[number] for number in array.attrs[_DIMENSION_IDS]] if values.ndim else []
@@ -117,6 +120,8 @@ def _read_attributes(owner: h5py.HLObject) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, h5py.Empty):
             return ""
+        if isinstance(value, bytes):
+            return value.decode()
         return value[0] if isinstance(value, np.ndarray) and value.size == 1 else value
 
     stored = owner.attrs

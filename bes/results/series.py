@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-TIME = ("period", "step")
+from bes.model.district_model import TIME_DIMS
 
 
 def step_length(design: xr.Dataset) -> pd.Timedelta:
@@ -20,7 +20,7 @@ def step_times(design: xr.Dataset) -> xr.DataArray:
 
 
 def yearly_kwh(design: xr.Dataset, kw: xr.DataArray) -> xr.DataArray:
-    return (kw * design["weight"]).sum(TIME) * float(design["step_h"])
+    return (kw * design["weight"]).sum(TIME_DIMS) * float(design["step_h"])
 
 
 def district_sum(design: xr.Dataset, kw: xr.DataArray) -> float:
@@ -32,6 +32,17 @@ def flows(design: xr.Dataset, role: str, carrier: str) -> dict[str, xr.DataArray
     """The flows that have a role, `supplies` or `draws`, in a carrier's balance."""
     named = design.variables.items()
     return {str(name): design[name] for name, kw in named if kw.attrs.get(role) == carrier}
+
+
+def sizes_of(design: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Each unit's size, existing and new together, wherever it can stand."""
+    named = design.variables.items()
+    return {size.attrs["size_of"]: design[name] for name, size in named if "size_of" in size.attrs}
+
+
+def size_column(size: xr.DataArray) -> str:
+    """The name of a size in a table: `pv_kwp` for `pv_size_kwp`."""
+    return "_".join(str(size.name).rsplit("_size_", 1))
 
 
 def settings_of(design: xr.Dataset) -> dict[str, Any]:

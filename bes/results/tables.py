@@ -3,6 +3,7 @@
 import pandas as pd
 import xarray as xr
 
+from bes.model.district_model import FLOW_DIMS, GRID_DIMS
 from bes.results.series import pv_available_kw, step_times, yearly_kwh
 
 _SMALLEST_KWP = 1e-6
@@ -33,7 +34,7 @@ def building_operation(design: xr.Dataset) -> pd.DataFrame:
     names = [
         name
         for name, values in design.items()
-        if values.dims == ("building", "period", "step")
+        if values.dims == FLOW_DIMS
         and (
             values.attrs
             or str(name).endswith(("_stored_kwh", "net_import_kw"))
@@ -46,7 +47,7 @@ def building_operation(design: xr.Dataset) -> pd.DataFrame:
 
 def transformer_operation(design: xr.Dataset) -> pd.DataFrame:
     """What crosses each transformer in each step, with the weather and the prices."""
-    names = [name for name, kw in design.items() if kw.dims == ("transformer", "period", "step")]
+    names = [name for name, kw in design.items() if kw.dims == GRID_DIMS]
     context = ["buy", "sell", "carbon_kg_kwh", "outdoor_c", "ghi_w_m2"]
     return _with_time(design, design[names + context], "transformer")
 

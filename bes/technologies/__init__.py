@@ -17,7 +17,7 @@ from bes.technologies.tank import SpaceTank, WaterTank
 from bes.technologies.technology import Technology
 from districts.section import Section
 
-__all__ = ["Technology", "Units"]
+__all__ = ["Technology", "Units", "kind_of"]
 
 _DEFAULTS = tomllib.loads(files(__name__).joinpath("defaults.toml").read_text(encoding="utf-8"))
 
@@ -53,3 +53,9 @@ class Units(Section):
                 defaults = defaults | {"fixed_cost": 0}
             filled[name] = defaults | own if isinstance(own, dict) else own
         return filled
+
+
+def kind_of(unit: Technology) -> str:
+    """By this the audit knows a unit's physics, so a user's `Boiler` must not pass for ours."""
+    kind = type(unit)
+    return kind.__name__ if kind.__module__.startswith(f"{__name__}.") else f"own {kind.__name__}"

@@ -6,7 +6,9 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from bes.model.district_model import TIME_DIMS, Balance, DistrictModel, total
+from bes.model.balance import Balance
+from bes.model.district_model import TIME_DIMS, DistrictModel
+from bes.model.terms import total
 from bes.technologies.battery_first import add_battery_first
 from bes.technologies.loads import busiest_day_kwh
 from bes.technologies.pv import full_output_kw

@@ -2,7 +2,8 @@
 
 import xarray as xr
 
-from bes.model.district_model import FLOW_DIMS, DistrictModel, Term, total
+from bes.model.district_model import FLOW_DIMS, DistrictModel
+from bes.model.terms import Term, total
 
 
 def add_battery_first(

@@ -2,12 +2,11 @@
 
 import xarray as xr
 from pydantic import Field
+from scipy.constants import zero_Celsius
 
 from bes.model.district_model import DistrictModel
 from bes.technologies.loads import cooling_peak_kw
 from bes.technologies.technology import Technology
-
-_KELVIN = 273.15
 
 
 class Chiller(Technology):
@@ -22,7 +21,7 @@ class Chiller(Technology):
 
     def cop(self, outdoor_c: xr.DataArray) -> xr.DataArray:
         lift_k = (outdoor_c - self.supply_c).clip(min=self.min_lift_k)
-        return self.second_law_efficiency * (self.supply_c + _KELVIN) / lift_k
+        return self.second_law_efficiency * (self.supply_c + zero_Celsius) / lift_k
 
     def add_to(self, model: DistrictModel, name: str) -> None:
         if "thermostat_cooling_kw" not in model.inputs:

@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 from pydantic import AfterValidator
 
-from bes.model.district_model import DistrictModel, Expression
+from bes.model.district_model import DistrictModel
+from bes.model.terms import Expression
 
 Points = tuple[tuple[float, float], ...]
 

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import xarray as xr
 from pydantic import Field
+from scipy.constants import zero_Celsius
 
-from bes.model.district_model import DistrictModel, Term, total
+from bes.model.district_model import DistrictModel
+from bes.model.terms import Term, total
 from bes.technologies.loads import heat_peak_kw
 from bes.technologies.technology import Technology
-
-_KELVIN = 273.15
 
 
 class HeatPump(Technology):
@@ -31,7 +31,9 @@ class HeatPump(Technology):
     def cop(self, level_c: float, outdoor_c: xr.DataArray) -> xr.DataArray:
         source_c = outdoor_c if self.source_c is None else xr.full_like(outdoor_c, self.source_c)
         lift_k = (level_c - source_c).clip(min=self.min_lift_k)
-        return (self.second_law_efficiency * (level_c + _KELVIN) / lift_k).clip(max=self.max_cop)
+        return (self.second_law_efficiency * (level_c + zero_Celsius) / lift_k).clip(
+            max=self.max_cop
+        )
 
     def add_to(self, model: DistrictModel, name: str) -> None:
         unit = self.add_unit(model, name, heat_peak_kw(model))

@@ -3,7 +3,8 @@
 import xarray as xr
 from pydantic import Field
 
-from bes.model.district_model import Balance, DistrictModel
+from bes.model.balance import Balance
+from bes.model.district_model import DistrictModel
 from bes.technologies.loads import busiest_day_kwh, preheating_kw, space_peak_kw, water_peak_kw
 from bes.technologies.technology import Technology
 

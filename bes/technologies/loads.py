@@ -37,5 +37,5 @@ def heat_peak_kw(model: DistrictModel) -> xr.DataArray:
 
 def busiest_day_kwh(model: DistrictModel, kw: xr.DataArray) -> xr.DataArray:
     """The energy of a flow in its busiest day, or period if those are shorter."""
-    steps = min(round(24 / model.step_h), kw.sizes["step"])
-    return kw.coarsen(step=steps, boundary="trim").sum().max(TIME_DIMS) * model.step_h
+    days = kw.coarsen(step=model.steps_a_day, boundary="trim")
+    return days.sum().max(TIME_DIMS) * model.step_h

@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field
 
-from bes.model.district_model import FLOW_DIMS, DistrictModel, Expression
+from bes.model.district_model import FLOW_DIMS, DistrictModel
+from bes.model.terms import Expression
 from bes.technologies.cost_curve import CostCurve, add_curve
 from bes.technologies.pv_tiers import Tiers, add_tiers
 from bes.technologies.technology import Technology

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from bes.model.district_model import DistrictModel
 from bes.model.renovation import PREFIX, as_renovated
-from bes.technologies.technology import Sizing, Technology
+from bes.technologies.technology import Sizing, Technology, sizing_keys
 
 
 class Renovation(Technology):
@@ -27,7 +27,7 @@ class Renovation(Technology):
         rules: list[Sizing] = [self, *self.buildings.values()]
         if self.return_c >= self.supply_c:
             raise ValueError("return_c must be below supply_c")
-        if any(Sizing(install=r.install) != Sizing(**_sizing(r)) for r in rules):
+        if any(Sizing(install=r.install) != Sizing(**sizing_keys(r)) for r in rules):
             raise ValueError("its size is the building's floor area. Set only install")
         free = not (self.fixed_cost or self.variable_cost or self.cost_curve)
         if free and any(rule.install == "optional" for rule in rules):
@@ -55,7 +55,3 @@ class Renovation(Technology):
         unit = self.add_unit(model, name, area_m2, physical=True)
         model.require(f"{name}_whole", unit.size - unit.installed * area_m2 == 0)
         model.renovated = unit.installed
-
-
-def _sizing(rule: Sizing) -> dict:
-    return {key: getattr(rule, key) for key in Sizing.model_fields}

@@ -5,8 +5,10 @@ from typing import ClassVar
 import xarray as xr
 from pydantic import Field
 
-from bes.model.district_model import Balance, DistrictModel, Expression, Unit
+from bes.model.balance import Balance
+from bes.model.district_model import DistrictModel, Unit
 from bes.model.renovation import as_renovated
+from bes.model.terms import Expression
 from bes.technologies.loads import busiest_day_kwh
 from bes.technologies.technology import Technology
 

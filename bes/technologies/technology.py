@@ -1,6 +1,6 @@
 """What all technologies share: a choice to install, a size, and what these cost."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import linopy
 import numpy as np
@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
-from bes.model.district_model import DistrictModel, Expression, Unit
+from bes.model.district_model import DistrictModel, Unit
+from bes.model.terms import Expression
 from bes.technologies.cost_curve import CostCurve, add_curve
 from districts.findings import InputError, Problem
 from districts.section import Section
@@ -40,10 +41,16 @@ class Sizing(Section):
         return self
 
 
+def sizing_keys(rule: Sizing) -> dict[str, Any]:
+    """Of a technology, those keys alone that a single building may have too."""
+    return {key: getattr(rule, key) for key in Sizing.model_fields}
+
+
 class Technology(Sizing):
     """Something that a building can buy. Subclass it, declare parameters, and write `add_to`."""
 
     size_unit: ClassVar[str] = "kw"
+    """The ending of the size's name in the outputs, such as "kwh" or "m3"."""
     owner: ClassVar[str] = "building"
     """The dimension over which units are bought."""
 
@@ -75,7 +82,7 @@ class Technology(Sizing):
     @model_validator(mode="after")
     def _inherit_sizing(self) -> Self:
         """Complete each building's table, so that a stored study reads back the same."""
-        shared = {key: getattr(self, key) for key in Sizing.model_fields}
+        shared = sizing_keys(self)
         for building, own in self.buildings.items():
             self.buildings[building] = Sizing(**shared | own.model_dump(exclude_unset=True))
         return self
@@ -144,7 +151,7 @@ class Technology(Sizing):
         # A stretch of the year with an open boundary operates a design that is settled.
         if self.district_size is not None and model.boundary != "open":
             wanted = self.district_size - float(existing.sum())
-            model.require(f"units.{name}.district_size", new.sum() == wanted)
+            model.limit(f"units.{name}.district_size", new.sum() == wanted)
         self._charge(model, name, installed, new, largest, priced_apart)
 
         size = new + existing

@@ -5,9 +5,8 @@ import pytest
 
 from bes.errors import NoDesignError
 from tests.bes import tiny
-from tests.bes.test_time import BATTERY
+from tests.bes.by_hand import IDEAL_BATTERY, both_methods
 
-METHODS = pytest.mark.parametrize("method", ["compact", "decomposed"])
 LOSSLESS = {"efficiency": 1}
 
 
@@ -17,13 +16,13 @@ def why(data, changes=None, **units):
     return str(raised.value)
 
 
-@METHODS
+@both_methods
 def test_the_least_relaxation_counts_on_storage(method):
     # A 2 kWh battery takes the peak of 7 + 3 kW down to 8.
     load_kw = np.array([[1, 7], [1, 3]])[:, None]
     changes = {"grid.import_limit_kw": 5, "grid.export_limit_kw": 0, "solve.method": method}
     data = tiny.inputs(buildings=2, electricity_demand_kw=load_kw)
-    text = why(data, changes, battery=BATTERY | {"max_size": 1})
+    text = why(data, changes, battery=IDEAL_BATTERY | {"max_size": 1})
     assert "grid.import_limit_kw: raise it from 5 to 8. The shortfall is 3 kW" in text
     assert "1 January at 01:00, when building b0 draws the most (6 kW)" in text
     assert "export" not in text
@@ -47,7 +46,7 @@ def test_limits_that_each_fail_alone():
     assert "from 2 to 4." in text
 
 
-@METHODS
+@both_methods
 def test_a_building_that_cannot_be_heated_is_named(method):
     data = tiny.inputs(buildings=2, hot_water_demand_kw=np.array([[1, 1], [1, 5]])[:, None])
     text = why(data, {"solve.method": method}, gas_boiler={"max_size": 3})
@@ -63,18 +62,37 @@ def test_a_buildings_own_limit():
     assert "building b0: goal.building_limits_per_m2.gwp is too low. Raise it by 0.03." in text
 
 
+@pytest.mark.parametrize(
+    ("limit", "said"),
+    [
+        # It uses 3 + 3 kWh, and its roof gives 4.
+        ({"net_zero": "building"}, "it misses grid.net_zero by 2 kWh a year"),
+        ({"building_export_limit_kw": 0.5}, "it cannot keep to grid.building_export_limit_kw."),
+    ],
+)
+def test_a_limit_of_the_grid_on_a_building_with_no_heated_floor(limit, said):
+    data = tiny.inputs(electricity_demand_kw=3, floor_area_m2=0, pv=[(0, "roof", 4, 1, [1, 0])])
+    assert said in why(data, {"grid": limit}, pv={"install": "always", "size": 4, "curtail": False})
+
+
+def test_a_temperature_with_a_decimal_point_is_no_limit():
+    # The pump warms water from 10 to 47.5 C, which leaves a quarter of the way to 60 C.
+    text = why(tiny.inputs(1, hot_water_demand_kw=4), air_heat_pump={"levels_c": [47.5]})
+    assert "the units allowed leave its hot water short by 1 kW" in text
+
+
 def test_more_pv_than_fits():
     text = why(tiny.inputs(pv=[(0, "roof", 1, 1, 1)]), pv={"install": "always", "size": 2})
     assert "building b0: the sizes that the study demands do not fit" in text
 
 
-@METHODS
+@both_methods
 def test_a_kw_of_transformer_is_worth_the_battery_that_it_saves(method):
     # Each kW less at the peak takes a kWh of battery at 30. On each of 10 days the peak hour's
     # electricity therefore costs 1 + 3.
     data = tiny.inputs(buildings=2, electricity_demand_kw=[0, 3], weight=10)
     changes = {"grid.import_limit_kw": 5, "grid.export_limit_kw": 9, "solve.method": method}
-    result = tiny.design(data, changes, battery=BATTERY | {"variable_cost": 30})
+    result = tiny.design(data, changes, battery=IDEAL_BATTERY | {"variable_cost": 30})
     assert result["limit_value"].to_series().to_dict() == pytest.approx(
         {"grid.import_limit_kw": 30}
     )

@@ -11,7 +11,7 @@ from bes.cli import app
 from bes.pipeline import prepare
 from bes.results.indicators import sizes_at_derived_max, summarise
 from tests.bes import street, tiny
-from tests.bes.test_time import BATTERY
+from tests.bes.by_hand import IDEAL_BATTERY, both_methods
 
 
 def run(path, *changes):
@@ -26,7 +26,7 @@ def test_selling_above_the_buying_price_is_refused_with_its_hour(tmp_path):
     assert "in 28 hours, first on 01 February at 17:00" in ran.output
 
 
-@pytest.mark.parametrize("method", ["compact", "decomposed"])
+@both_methods
 @pytest.mark.parametrize(
     ("prices", "changes", "totex"),
     [
@@ -43,7 +43,7 @@ def test_a_surplus_is_curtailed_and_not_burnt_in_a_store(prices, changes, totex,
         data,
         changes | {"solve.method": method},
         pv=there | {"existing_size": 10},
-        battery=BATTERY | there | {"existing_size": 1, "efficiency": 0.5},
+        battery=IDEAL_BATTERY | there | {"existing_size": 1, "efficiency": 0.5},
     )
     assert tiny.totex(result) == pytest.approx(totex)
     assert (result["battery_charge_kw"] * result["battery_discharge_kw"]).max() < 1e-9
@@ -88,7 +88,7 @@ def test_a_short_time_limit_never_gives_zeros(tmp_path, limit_s):
         assert summary["status"] == "time_limit" or summary["gap"] <= 0.002
 
 
-@pytest.mark.parametrize("method", ["compact", "decomposed"])
+@both_methods
 @pytest.mark.parametrize(
     "battery",
     [{"min_size": 5, "max_size": 5}, {"fixed_cost": 100, "variable_cost": 0, "max_size": 1e7}],
@@ -98,7 +98,7 @@ def test_an_uneconomic_unit_is_not_built(battery, method):
     # A kWh of battery would save 4.
     data = tiny.inputs(electricity_demand_kw=[0, 1], buy=[1, 5])
     changes = {"solve.method": method, "solve.time_limit_s": 60}
-    result = tiny.design(data, changes, battery=BATTERY | battery)
+    result = tiny.design(data, changes, battery=IDEAL_BATTERY | battery)
     assert result.attrs["status"] == "optimal"
     assert tiny.totex(result) == pytest.approx(5)
     for name in ("battery_installed", "battery_size_kwh", "battery_discharge_kw"):
@@ -109,7 +109,7 @@ def test_the_roof_bounds_pv_and_any_other_bound_that_binds_is_reported():
     data = tiny.inputs(
         buy=[10, 100], sell=[9, 90], electricity_demand_kw=1, pv=[(0, "roof", 30, 5, [1, 0])]
     )
-    battery = {key: value for key, value in BATTERY.items() if key != "max_size"}
+    battery = {key: value for key, value in IDEAL_BATTERY.items() if key != "max_size"}
     result = tiny.design(data, pv={"variable_cost": 1}, battery=battery)
     assert result["pv_size_kwp"].item() == pytest.approx(30 / 5)
     assert sizes_at_derived_max(result) == {"battery": ["b0"]}

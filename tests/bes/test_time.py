@@ -3,22 +3,15 @@
 import pytest
 
 from tests.bes import tiny
+from tests.bes.by_hand import IDEAL_BATTERY, both_methods
 
-BATTERY = {
-    "variable_cost": 1,
-    "efficiency": 1,
-    "min_state_of_charge": 0,
-    "max_state_of_charge": 1,
-    "c_rate": 10,
-    "loss_per_hour": 0,
-    "max_size": 100,
-}
+BATTERY = IDEAL_BATTERY
 
 
 def test_weights_scale_costs_and_never_a_store():
     # 2 kWh move to the cheap step on each of 10 days: 2 + 10 x 2. A weighted store would be 20 kWh.
     data = tiny.inputs(electricity_demand_kw=[0, 2], buy=[1, 5], weight=10)
-    result = tiny.design(data, battery=BATTERY)
+    result = tiny.design(data, battery=IDEAL_BATTERY)
     assert result["battery_size_kwh"].item() == pytest.approx(2)
     assert tiny.totex(result) == pytest.approx(22)
 
@@ -26,16 +19,16 @@ def test_weights_scale_costs_and_never_a_store():
 def test_a_short_step_holds_less_energy():
     # 2 kW for a quarter of an hour is 0.5 kWh to store and to buy.
     data = tiny.inputs(electricity_demand_kw=[0, 2], buy=[1, 5], step_h=0.25)
-    assert tiny.totex(tiny.design(data, battery=BATTERY)) == pytest.approx(1)
+    assert tiny.totex(tiny.design(data, battery=IDEAL_BATTERY)) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("method", ["compact", "decomposed"])
+@both_methods
 @pytest.mark.parametrize(("days", "size_kwh"), [([0, 1, 0, 1], 2), ([0, 0, 1, 1], 4)])
 def test_linked_days_carry_energy_in_their_order(days, size_kwh, method):
     # Each dear day's 2 kWh are bought on the cheap days. Two dear days in a row need twice the
     # battery. Unlinked, the dear days would cost 2 x 2 x 5.
     data = tiny.inputs(periods=2, days=days, electricity_demand_kw=[[0], [1]], buy=[[1], [5]])
-    result = tiny.design(data, {"solve.method": method}, battery=BATTERY)
+    result = tiny.design(data, {"solve.method": method}, battery=IDEAL_BATTERY)
     assert result["battery_size_kwh"].item() == pytest.approx(size_kwh)
     assert tiny.totex(result) == pytest.approx(4 + size_kwh)
 
@@ -45,5 +38,5 @@ def test_linked_days_leak_what_they_carry():
     data = tiny.inputs(
         periods=2, days=[0, 1], electricity_demand_kw=[[0, 0], [0, 1]], buy=[[1], [50]]
     )
-    result = tiny.design(data, battery=BATTERY | {"loss_per_hour": 0.5})
+    result = tiny.design(data, battery=IDEAL_BATTERY | {"loss_per_hour": 0.5})
     assert tiny.totex(result) == pytest.approx(4 + 4)

@@ -9,11 +9,12 @@ import xarray as xr
 
 from bes.design import Designer
 from bes.model.settings import Comfort
-from bes.periods.reduction import thermostat
+from bes.periods.reduction import with_rooms
 from bes.results.indicators import summarise
 from bes.study import ModelSettings
 from bes.study.loading import apply_changes
 from bes.technologies import Units
+from bes.thermal import thermostat
 
 FLOW, TIME = ("building", "period", "step"), ("period", "step")
 _DEFAULTS = {
@@ -108,6 +109,14 @@ def settings(changes=None, **units):
         | {name: _FREE | own for name, own in units.items()},
     }
     return ModelSettings.model_validate(apply_changes(tables, changes or {}))
+
+
+def finished(data, changes=None, **units):
+    """The inputs with their thermostat's series, before and after any renovation."""
+    chosen = settings(changes, **units)
+    if "renovation" in units:
+        data = data.assign(chosen.units.renovation.improve(data))
+    return with_rooms(data, lambda own: thermostat(own, chosen.comfort))
 
 
 def design(data, changes=None, *, technologies=None, workers=1, **units):

@@ -9,9 +9,7 @@ import pytest
 
 from bes.audit import audit
 from bes.errors import AuditError
-from bes.periods.reduction import with_rooms
 from bes.study.loading import apply_changes
-from bes.thermal import thermostat
 from tests.bes import tiny
 from tests.bes.by_hand import IDEAL_BATTERY, OWN_METERS
 
@@ -58,11 +56,7 @@ def design():
         "district_battery": IDEAL_BATTERY | one,
         "pv": {"variable_cost": 0.1, "tiers": [{"up_to_kwp": 1}, {"subsidy_per_kwp": 0.01}]},
     }
-    settings = tiny.settings(changes, **units)
-    data = data.assign(settings.units.renovation.improve(data))
-    return tiny.design(
-        with_rooms(data, lambda own: thermostat(own, settings.comfort)), changes, **units
-    )
+    return tiny.design(tiny.finished(data, changes, **units), changes, **units)
 
 
 def faults(design):

@@ -11,22 +11,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bes.model.building import kept_share
 from bes.model.renovation import PREFIX
-from bes.periods.reduction import with_rooms
-from bes.thermal import kept_share, run_thermostat, thermostat
+from bes.thermal import run_thermostat
 from tests.bes import tiny
 from tests.bes.by_hand import COP_4, IDEAL_HEATER, OWN_METERS, both_methods, column, each, near
 
 HALVING = 1 / math.log(2)
 TO_04_KW_K = {"heat_loss_w_m2k": 4, "variable_cost": 0.1}
-
-
-def finished(data, changes=None, **units):
-    """The inputs with their thermostat's series, before and after any renovation."""
-    settings = tiny.settings(changes, **units)
-    if "renovation" in units:
-        data = data.assign(settings.units.renovation.improve(data))
-    return with_rooms(data, lambda own: thermostat(own, settings.comfort))
 
 
 def test_mass_stores_cheap_heat_up_to_the_preheating_limit():
@@ -67,7 +59,7 @@ def test_a_chiller_holds_the_set_point_or_follows_a_given_series():
     )
     changes = OWN_METERS | {"comfort.cooling_setpoint_c": 26}
     result = tiny.design(
-        finished(data, changes), changes, chiller={"variable_cost": 0.01, "max_size": 20}
+        tiny.finished(data, changes), changes, chiller={"variable_cost": 0.01, "max_size": 20}
     )
     cop = 0.3 * 280.15 / 23
     assert column(result, "opex") == [44 / cop, 12 / cop, 13 / cop]
@@ -82,7 +74,7 @@ def test_a_building_is_renovated_where_that_pays(method):
         buildings=3, heat_loss_kw_k=[1, 0.8, 0.3], heat_capacity_kwh_k=HALVING, outdoor_c=10
     )
     units = {"renovation": TO_04_KW_K, "space_heater": IDEAL_HEATER}
-    result = tiny.design(finished(data, **units), {"solve.method": method}, **units)
+    result = tiny.design(tiny.finished(data, **units), {"solve.method": method}, **units)
     assert column(result, "renovation_m2") == [100, 0, 0]
     assert column(result, "totex") == [10 + 8, 16, 6]
 
@@ -94,7 +86,7 @@ def test_a_renovation_scenario_keeps_the_mass_as_a_store():
         "renovation": {"install": "always", "heat_loss_w_m2k": 10, "variable_cost": 50},
         "space_heater": IDEAL_HEATER,
     }
-    assert tiny.totex(tiny.design(finished(data, **units), **units)) == near(5000 + 86)
+    assert tiny.totex(tiny.design(tiny.finished(data, **units), **units)) == near(5000 + 86)
 
 
 def test_renovated_radiators_take_cooler_heat_and_their_tank_holds_less():
@@ -113,7 +105,7 @@ def test_renovated_radiators_take_cooler_heat_and_their_tank_holds_less():
         "air_heat_pump": COP_4 | {"levels_c": [45]},
         "space_tank": {"variable_cost": 1, "loss_per_hour": 0, "max_size": 10},
     }
-    result = tiny.design(finished(data, **units), OWN_METERS, **units)
+    result = tiny.design(tiny.finished(data, **units), OWN_METERS, **units)
     assert column(result, "totex") == [10 + 5 + 20 / 6.84, 2 + 2 / 13.5]
 
 

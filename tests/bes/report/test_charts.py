@@ -19,7 +19,7 @@ from bes.charts.operation import operation_charts
 from bes.charts.plan import colouring
 from bes.charts.transformer import duration_curve
 from bes.charts.wording import quantity
-from bes.results.result import Scene
+from bes.results.scene import Scene
 from tests.bes import tiny
 
 

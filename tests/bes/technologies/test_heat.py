@@ -3,6 +3,7 @@
 import pytest
 import xarray as xr
 
+from bes.assembly import build_model
 from bes.technologies import Technology, Units
 from tests.bes import tiny
 from tests.bes.by_hand import COP_4, IDEAL_HEATER, OWN_METERS, column, each, only
@@ -104,12 +105,14 @@ def test_the_default_cop_is_near_catalogue_values(level_c, catalogue):
 
 
 class WoodBoiler(Technology):
+    source_price: float = 0.25  # as a heat pump has, which the audit must not take it for
+
     def add_to(self, model, name):
         unit = self.add_unit(model, name, model.inputs["thermostat_heat_kw"].max(tiny.TIME))
         heat_kw = model.add_flow(f"{name}_heat_kw")
         model.require(f"{name}_power", heat_kw - unit.size <= 0)
         model.supply_heat(f"{name}_heat_kw", heat_kw)
-        model.charge("opex", name, model.yearly(heat_kw * 0.25))
+        model.charge("opex", name, model.yearly(heat_kw * self.source_price))
 
 
 def test_a_technology_of_the_users_own_takes_the_base_load():
@@ -118,3 +121,9 @@ def test_a_technology_of_the_users_own_takes_the_base_load():
     data = tiny.inputs(thermostat_heat_kw=[2, 5])
     result = tiny.design(data, technologies=own, space_heater=IDEAL_HEATER)
     assert tiny.totex(result) == pytest.approx(2 + 4 * 0.25 + 3)
+
+
+def test_an_account_that_does_not_exist_names_those_that_do():
+    model = build_model(tiny.inputs(), tiny.settings(), {})
+    with pytest.raises(ValueError, match="one of capex, opex, gwp, not 'totex'"):
+        model.charge("totex", "wood", model.inputs["floor_area_m2"])

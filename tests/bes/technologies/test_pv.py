@@ -113,7 +113,7 @@ def test_the_error_of_assuming_horizontal_counts_the_roofs_alone():
     assert summarise(tiny.design(data, pv={}))["horizontal_yield_error"] == near(0.1)
 
 
-@pytest.mark.parametrize("method", ["compact", "decomposed"])
+@both_methods
 def test_a_surplus_that_earns_nothing_is_exported_and_not_curtailed(method):
     # 4 kWp give 4 kW in the first step, of which 1 is used. At a negative price none is sold.
     roof = [(0, "roof", 20, 5, [1, 1])]

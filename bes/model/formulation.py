@@ -1,0 +1,122 @@
+"""Variables and constraints over labelled inputs, and what the solver is told about them."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bes.model.terms import Bound, Output, Term
+
+Rule: TypeAlias = Callable[[Callable[[Term], xr.DataArray]], xr.DataArray]
+"""Gives a variable's value, from a function that gives any term's."""
+
+_OPTIONS_LOCK = threading.RLock()
+
+
+@contextmanager
+def strict_linopy() -> Iterator[None]:
+    """Use linopy's v1 semantics in a block. The switch is global, hence the lock."""
+    with _OPTIONS_LOCK, linopy.options as options:
+        options.set_value(semantics="v1")
+        yield
+
+
+def is_limit(constraint: str) -> bool:
+    """Whether a family of constraints is a limit that the study sets, and bears its dotted key."""
+    return "." in constraint
+
+
+class Formulation:
+    """A linopy model, with the quantities that a result keeps.
+
+    Attributes:
+        inputs: The data, over `building`, `period` and `step`.
+        boundary: How a period's states begin: "cyclic" as they end, "linked" where the day
+            before left the stores, or "open" at `{state}_start`, which the caller fixes.
+    """
+
+    def __init__(self, inputs: xr.Dataset) -> None:
+        self.inputs: xr.Dataset = inputs
+        self.step_h: float = float(inputs["step_h"])
+        self.steps_a_day = min(round(24 / self.step_h), inputs.sizes["step"])
+        self.boundary = str(inputs["boundary"].item())
+        self.linopy = linopy.Model(sparse=True)
+        self.outputs: dict[str, Output] = {}
+        self.exclusive: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.preferred: list[linopy.Variable] = []
+        self.opposite: list[tuple[linopy.Variable, linopy.Variable]] = []
+        self.settled: list[tuple[linopy.Variable, Rule]] = []
+        self.price_guess: dict[str, xr.DataArray] = {}
+
+    def add_variable(
+        self,
+        name: str,
+        dims: tuple[str | pd.Index, ...],
+        *,
+        lower: Bound = 0.0,
+        upper: Bound = np.inf,
+        integer: bool = False,
+    ) -> linopy.Variable:
+        """Add a variable over dimensions of `inputs`, or new ones given as a named index.
+
+        An upper bound of 0 switches it off.
+        """
+        coords = [
+            pd.Index(self.inputs[dim].values, name=dim) if isinstance(dim, str) else dim
+            for dim in dims
+        ]
+        return self.linopy.add_variables(lower, upper, coords=coords, name=name, integer=integer)
+
+    def add_choice(
+        self, name: str, dims: tuple[str | pd.Index, ...], possible: Bound = 1.0
+    ) -> linopy.Variable:
+        """Add a binary that is part of the design, and keep it in the result."""
+        chosen = self.add_variable(name, dims, upper=possible * 1.0, integer=True)
+        self.report(name, chosen)
+        return chosen
+
+    def require(self, name: str, constraint: Any, where: xr.DataArray | None = None) -> None:
+        """Add a family of constraints, everywhere or only `where` it is true."""
+        # A dot, as in a temperature of 37.5, would make it pass for a limit, which may give way.
+        self._constrain(name.replace(".", ","), constraint, where)
+
+    def limit(self, key: str, constraint: Any, where: xr.DataArray | None = None) -> None:
+        """Add the constraints of a study key. They get a marginal value, and may be relaxed."""
+        self._constrain(key, constraint, where)
+
+    def _constrain(self, name: str, constraint: Any, where: xr.DataArray | None) -> None:
+        if where is None or where.any():
+            self.linopy.add_constraints(constraint, name=name, mask=where)
+
+    def report(self, name: str, term: Term, **attrs: Any) -> None:
+        """Keep a quantity in the result."""
+        self.outputs[name] = Output(term, attrs)
+
+    def forbid_both(self, one: linopy.Variable, other: linopy.Variable) -> None:
+        """Declare two flows that gain nothing by running at once, and so never do in a result."""
+        self.exclusive.append((one, other))
+
+    def settle(self, variable: linopy.Variable, rule: Rule) -> None:
+        """Declare a variable that only prices a flow, such as its peak.
+
+        A mix of two schedules has a lower peak than the mix of their peaks, so a result takes
+        its value from the flows.
+        """
+        self.settled.append((variable, rule))
+
+    def prefer(self, flow: linopy.Variable) -> None:
+        """Let a flow be as large as it can wherever that makes no account worse."""
+        self.preferred.append(flow)
+
+    def add_exchange(
+        self, names: tuple[str, str], dims: tuple[str, ...]
+    ) -> tuple[linopy.Variable, linopy.Variable]:
+        """Add the two directions of one flow. A result keeps only their difference."""
+        forth, back = (self.add_variable(name, dims) for name in names)
+        self.opposite.append((forth, back))
+        return forth, back

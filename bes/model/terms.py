@@ -1,0 +1,33 @@
+"""What the model's equations are made of."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import linopy
+import xarray as xr
+
+Expression: TypeAlias = linopy.Variable | linopy.LinearExpression
+Term: TypeAlias = Expression | xr.DataArray
+Bound: TypeAlias = float | xr.DataArray
+
+
+@dataclass(frozen=True)
+class Output:
+    """A quantity that is evaluated at the solution and saved with the result."""
+
+    term: Term
+    attrs: dict[str, Any] = field(default_factory=dict)
+
+
+def total(terms: list[Term]) -> Term:
+    """Add terms up in one merge, which is much faster than one by one."""
+    constant = sum((t for t in terms if isinstance(t, xr.DataArray)), xr.DataArray(0.0))
+    linear = [
+        t.to_linexpr() if isinstance(t, linopy.Variable) else t
+        for t in terms
+        if not isinstance(t, xr.DataArray)
+    ]
+    if not linear:
+        return constant
+    merged: Any = linopy.merge(linear) if len(linear) > 1 else linear[0]
+    return merged + constant if constant.any() else merged
