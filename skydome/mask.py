@@ -63,6 +63,11 @@ class ShadingMask:
         return ShadingMask(self._cells, np.atleast_1d(self._surfaces[surfaces]))
 
 
+def packed(mask: ShadingMask) -> tuple[NDArray[np.float32], NDArray[np.intp]]:
+    """For compiled loops: the cells, uncopied, and each surface's position among them."""
+    return mask._cells, mask._surfaces
+
+
 def horizon_profile(azimuth: ArrayLike, elevation: ArrayLike) -> NDArray[np.float32]:
     """Interpolate a surveyed horizon, in degrees, around the compass to `AZIMUTHS`."""
     around, up = within("azimuth", azimuth), within("elevation", elevation, -90, 90)

@@ -23,7 +23,7 @@ from skydome.dome import (
     cell_containing,
     direction,
 )
-from skydome.mask import OPEN_SKY, ShadingMask
+from skydome.mask import OPEN_SKY, ShadingMask, packed
 from skydome.rows import Rows
 from skydome.sky import CumulativeSky, Sky
 
@@ -157,15 +157,16 @@ def _planes(
     cosine = np.cos(np.radians(90 - 0.5788 * steepness + 0.002693 * steepness**2))
     transmitted = np.maximum(1 - glass_b0 * (1 / cosine - 1), 0)
     row_slope = direction(0, facing)[:, :2] * np.tan(np.radians(row_angle))[:, None]
+    (cells, seen), (ground_cells, ground_seen) = packed(mask), packed(ground_mask)
     return shape, _Planes(
         normal=direction(90 - slope, facing).astype(np.float32),
         row_slope=row_slope.astype(np.float32),
         reflected=(albedo * ground_view * transmitted).astype(np.float32),
         glass_b0=np.float32(glass_b0),
-        masks=mask._cells,
-        mask=one_each("mask", mask._surfaces, len(slope), "planes"),
-        ground_masks=ground_mask._cells,
-        ground_mask=one_each("ground_mask", ground_mask._surfaces, len(slope), "planes"),
+        masks=cells,
+        mask=one_each("mask", seen, len(slope), "planes"),
+        ground_masks=ground_cells,
+        ground_mask=one_each("ground_mask", ground_seen, len(slope), "planes"),
         shaded=shaded,
     )
 
