@@ -89,7 +89,8 @@ def _behind_row_by_rays(folder, angle):
     top = np.tan(np.radians(angle))
     radiance.write_scene(folder, [[(-500, -1, -1), (500, -1, -1), (500, -1, top), (-500, -1, top)]])
     radiance.build_octree(folder)
-    return radiance.trace(folder, np.column_stack([np.zeros((3, 3)), _ROW_NORMALS]), 65536)
+    sensors = np.column_stack([np.zeros((3, 3)), _ROW_NORMALS])
+    return radiance.trace(folder, sensors, 65536, random=np.random.default_rng(0))
 
 
 def _in_sheds(weather, sky, angle):

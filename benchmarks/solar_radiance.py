@@ -96,13 +96,37 @@ def build_octree(folder):
     (folder / "scene.oct").write_bytes(_run(folder, "oconv", "-f", "sky.rad", "scene.rad"))
 
 
-def trace(folder, sensors, rays, bounces=1):
-    """Yearly irradiation in kWh/m2 at sensors given as rows of position and normal."""
-    # Radiance's repeatable sampling (-u-) gives all sensors one bias, of about 1 % at 256 rays.
-    options = ["-h", "-w", "-I", "-u+", "-fdd", "-ab", bounces, "-aa", 0, "-as", 0, "-ad", rays]
-    stdin = np.ascontiguousarray(sensors, float).tobytes()
-    result = _run(folder, "rtrace", *options, "-lw", 0.1 / rays, "scene.oct", stdin=stdin)
+def trace(folder, sensors, rays, bounces=1, random=None):
+    """Yearly irradiation in kWh/m2 at sensors given as rows of position and normal.
+
+    rtrace seeds its rays from the clock, and its repeatable sampling (-u-) gives all sensors one
+    bias, of about 1 % at 256 rays. So for a result that repeats, `random` draws the sensors' rays.
+    """
+    if random is None:
+        return _rtrace(folder, sensors, "-I", "-u+", "-ab", bounces, "-ad", rays, "-lw", 0.1 / rays)
+    drawn = _cosine_rays(np.asarray(sensors, float), round(rays**0.5), random)
+    radiance = _rtrace(folder, drawn, "-u-", "-ab", bounces - 1, "-ad", 4, "-lw", 1e-3)
+    return np.pi * radiance.reshape(len(sensors), -1).mean(axis=1)
+
+
+def _rtrace(folder, rays, *options):
+    stdin = np.ascontiguousarray(rays, float).tobytes()
+    plain = ["-h", "-w", "-fdd", "-aa", 0, "-as", 0]
+    result = _run(folder, "rtrace", *plain, *options, "scene.oct", stdin=stdin)
     return np.frombuffer(result).reshape(-1, 3)[:, 0]
+
+
+def _cosine_rays(sensors, side, random):
+    """For each sensor, a ray through each of `side` x `side` equal parts of its view."""
+    cells = np.stack(np.divmod(np.arange(side**2), side))[:, None, :, None]
+    out, around = (cells + random.random((2, len(sensors), side**2, 1))) / side
+    position, normal = sensors[:, None, :3], sensors[:, None, 3:]
+    across = np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=-1)])
+    across /= np.linalg.norm(across, axis=-1, keepdims=True)
+    turn = 2 * np.pi * around
+    aside = np.cos(turn) * across + np.sin(turn) * np.cross(normal, across)
+    direction = np.sqrt(out) * aside + np.sqrt(1 - out) * normal
+    return np.concatenate(np.broadcast_arrays(position, direction), axis=-1)
 
 
 def _scatter(width, height, spacing_m, random, fewest=1):
@@ -148,10 +172,10 @@ def surface_sensors(surfaces, spacing_m, random):
     ]
 
 
-def total_kwh(folder, groups, rays, bounces=1):
+def total_kwh(folder, groups, rays, bounces=1, random=None):
     """The yearly light on each group of sensors."""
     sensors = np.concatenate(groups)
-    kwh = trace(folder, sensors[:, :6], rays, bounces) * sensors[:, 6]
+    kwh = trace(folder, sensors[:, :6], rays, bounces, random) * sensors[:, 6]
     group = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
     return np.bincount(group, kwh, len(groups))
 
@@ -193,7 +217,8 @@ def building_totals_kwh(folder, district, standard_error, most_passes=200):
     index = pd.MultiIndex.from_product([district.buildings.index, ["roof", "facade"]])
     passes, unsettled = pd.DataFrame(index=index), index
     while len(unsettled) and passes.shape[1] < most_passes:
-        kwh = total_kwh(folder, [exposed(*key) for key in unsettled for _ in range(5)], rays=64)
+        groups = [exposed(*key) for key in unsettled for _ in range(5)]
+        kwh = total_kwh(folder, groups, rays=64, random=random)
         more = pd.DataFrame(kwh.reshape(-1, 5), unsettled).reindex(index)
         passes = pd.concat([passes, more], axis=1)
         unsettled = index[passes.sem(axis=1) > standard_error * passes.mean(axis=1)]

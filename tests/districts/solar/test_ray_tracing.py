@@ -47,12 +47,14 @@ def under_the_sky(tmp_path_factory):
 def test_reflected_light_lies_between_that_of_black_and_of_grey_neighbours(under_the_sky):
     district = scene({"a": (box(0, 0, 30, 10), 12)}, [(box(0, 22, 30, 32), 9)])
     walls = assess(district, albedo=0.2).surfaces.query("kind == 'facade'")
-    sensors = radiance.surface_sensors(walls, 1, np.random.default_rng(0))
+    random = np.random.default_rng(0)
+    sensors = radiance.surface_sensors(walls, 1, random)
 
     def traced(wall_albedo):
         radiance.write_scene(under_the_sky, radiance.prism_faces(district), 0.2, wall_albedo)
         radiance.build_octree(under_the_sky)
-        return radiance.total_kwh(under_the_sky, sensors, 400, bounces=2) / walls["area_m2"]
+        kwh = radiance.total_kwh(under_the_sky, sensors, 400, bounces=2, random=random)
+        return kwh / walls["area_m2"]
 
     assert walls["irradiation_kwh_m2"].between(0.97 * traced(0), 1.03 * traced(0.2)).all()
 
@@ -74,6 +76,7 @@ def test_pitched_roofs_that_face_each_other_across_a_valley(under_the_sky):
         sensors.append(np.c_[x, y - side * up, eaves + up + 0.02, np.tile(normal, (len(x), 1))])
     radiance.write_scene(under_the_sky, faces)
     radiance.build_octree(under_the_sky)
-    traced = [radiance.trace(under_the_sky, rows, 256).mean() for rows in sensors]
+    random = np.random.default_rng(0)
+    traced = [radiance.trace(under_the_sky, rows, 256, random=random).mean() for rows in sensors]
     assert found.loc["a:roof1", "neighbour_loss"] > 0.3
     np.testing.assert_allclose(found["irradiation_kwh_m2"], traced, rtol=0.03)
