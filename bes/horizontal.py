@@ -4,15 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from districts.solar import SolarPotential
-from districts.solar.layouts import flush_layouts
-from districts.solar.settings import Panels
+from districts.solar import Panels, SolarPotential
 
 
 def horizontal_yield(solar: SolarPotential, module: Panels) -> NDArray[np.float32]:
     """kW for each kWp of a level module under an open sky, in each hour."""
-    level = flush_layouts(np.zeros(1), np.full(1, 180.0), np.zeros(1, dtype=bool))
-    return solar._daylight.whole_year(solar._daylight.pv_yield(module, level))[0]
+    return solar.horizontal_yield()
 
 
 def horizontal_options(solar: SolarPotential, module: Panels, kwh_kwp: float) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from districts.district import District
 from districts.findings import Findings, Note, name_some
 from districts.solar.daylight import Daylight
 from districts.solar.far_horizon import read_far_horizon
-from districts.solar.layouts import Layouts
+from districts.solar.layouts import Layouts, flush_layouts
 from districts.solar.runs import members
 from districts.solar.settings import Site, SolarSettings
 from districts.solar.shade import Shade
@@ -95,6 +95,15 @@ class SolarPotential:
     def mask(self, surface: str) -> skydome.ShadingMask:
         """The shade on one surface, to plot or to use with `skydome`."""
         return self._shade.masks(_positions(self.surfaces.index, [surface]), False)[0]
+
+    def cumulative_sky(self) -> skydome.CumulativeSky:
+        """The whole year's light, to plot or to use with `skydome`."""
+        return self._daylight.sky.cumulative()
+
+    def horizontal_yield(self) -> NDArray[np.float32]:
+        """AC kW for each kWp of a level module under an open sky, in each of the 8,760 hours."""
+        level = flush_layouts(np.zeros(1), np.full(1, 180.0), np.zeros(1, dtype=bool))
+        return self._daylight.whole_year(self._daylight.pv_yield(self._settings.module, level))[0]
 
     def _irradiance(self, rows: NDArray[np.intp]) -> NDArray[np.float32]:
         daylight = self._daylight

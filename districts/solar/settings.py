@@ -25,7 +25,8 @@ class Panels(Section):
     efficiency: float = Field(0.20, ge=0.01, le=0.5)
     """At 25 C and 1,000 W/m2; also the kWp of one m2."""
     efficiency_loss_per_k: float = Field(0.0012, ge=0, le=0.002)
-    """The fall in efficiency for each K: the datasheet's power coefficient times efficiency."""
+    """The fall in efficiency for each K: the datasheet's power coefficient times efficiency. The
+    default is 0.6 % of the power a kelvin; for 0.35 %, set 0.0007."""
     heat_loss_w_m2k: float = Field(29.1, ge=10, le=100)
     """The constant heat loss factor of the PVsyst cell temperature model, W/m2K."""
     facade_heat_loss_w_m2k: float | None = Field(None, ge=10, le=100)
@@ -39,7 +40,7 @@ class Panels(Section):
     inverter_efficiency: float = Field(0.97, gt=0, le=1)
     """AC over DC power."""
     system_loss: float = Field(0.114, ge=0, lt=1)
-    """The share lost to soiling, mismatch, wiring and outages: PVWatts' default less shading."""
+    """The share lost to soiling, mismatch, wiring and outages: PVWatts' 14.08 % less shading."""
 
 
 class SolarSettings(Section):
@@ -60,7 +61,7 @@ class SolarSettings(Section):
     flat_below_tilt: float = Field(5.0, gt=0, le=15)
     """A roof with less tilt takes rows; a steeper one takes flush modules. Degrees."""
     row_spacing: Literal["limiting-angle", "winter-solstice"] = "limiting-angle"
-    """Space rows by `limiting_angle`, or for no shade from 10:00 to 14:00 at midwinter."""
+    """Space rows by `limiting_angle`, or for no shade from 10 to 14 h, solar time, at midwinter."""
     limiting_angle: float = Field(20.0, ge=1, le=80)
     """The elevation of the top of the next row from the foot of a module, degrees."""
     tilts: tuple[Tilt, ...] = Field((0.0, 10.0, 20.0, 30.0), max_length=91)
@@ -77,7 +78,8 @@ class SolarSettings(Section):
     """An option that yields less in a year is dropped, kWh/kWp."""
     option_tolerance: float = Field(0.01, ge=0, le=0.2)
     """A flat roof's layout is dropped if another takes no more room, yields more in a year, and
-    falls short of it in single hours by no more than this share of its yearly yield in all."""
+    falls short of it in single hours by no more than this share of its yearly yield in all. 0 is
+    strict."""
     window_g_value: float = Field(0.5, ge=0, le=1)
     """The share of the sun's heat that passes the glazing."""
     window_glass_share: float = Field(0.9, ge=0, le=1)

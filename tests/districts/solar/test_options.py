@@ -38,6 +38,13 @@ def test_row_and_neighbour_losses_are_apart_and_multiply():
     assert shaded["yield_kwh_kwp"] == pytest.approx(shaded["unshaded_kwh_kwp"] * kept, rel=1e-4)
 
 
+def test_the_horizontal_yield_and_the_sky_know_no_shade():
+    found = assess(block(context=[(box(0, -15, 20, -5), 20)]), **ROOF)
+    np.testing.assert_allclose(found.horizontal_yield(), open_yield(0, 180), atol=1e-5)
+    level = skydome.irradiation(found.cumulative_sky(), 0, 180)
+    assert level == pytest.approx(found.surfaces.loc["a:roof1", "unshaded_kwh_m2"])
+
+
 def test_a_pair_yields_the_mean_of_its_two_sides():
     found = assess(block(), tilts=[], east_west_tilts=[10], **ROOF)
     sides = open_yield(10, [90, 270], skydome.Rows(20, paired=True))
