@@ -20,6 +20,7 @@ DAYS = 365
 HOURS = DAYS * 24
 MINUTES = HOURS * 60
 STEPS_MIN = (60, 30, 20, 15, 10)
+SHORT_GAP_H = 3
 TYPICAL_YEAR = 2025
 """It begins and ends on a Wednesday, so its 53rd weekday is a working day, as in most years."""
 
@@ -198,14 +199,14 @@ def name_hour(hour: int) -> str:
     return f"{time.day} {time:%b %H:%M}"
 
 
-def fill_gaps(values: NDArray[np.float64], short_h: int, period_h: int) -> NDArray[np.float64]:
-    """Draw a line across gaps of up to `short_h`; fill longer ones from whole periods away."""
+def fill_gaps(values: NDArray[np.float64], period_h: int) -> NDArray[np.float64]:
+    """Draw a line across gaps of up to `SHORT_GAP_H`; fill longer ones from whole periods away."""
     hours = np.arange(HOURS)
     known = np.isfinite(values)
     line = np.interp(hours, hours[known], values[known], period=HOURS)
     filled = values.copy()
     for gap in gaps(~known):
-        filled[gap] = line[gap] if len(gap) <= short_h else np.nan
+        filled[gap] = line[gap] if len(gap) <= SHORT_GAP_H else np.nan
     padded = np.pad(filled, HOURS, constant_values=np.nan)
     for distance in range(period_h, HOURS, period_h):
         left = np.flatnonzero(np.isnan(filled))

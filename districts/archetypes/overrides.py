@@ -6,6 +6,11 @@ import pandas as pd
 from districts.findings import Findings, name_some
 
 # Wide enough for any real building, narrow enough to catch a wrong unit.
+YEARLY_RANGES = {
+    "electricity_kwh_m2": (0, 50_000),
+    "people_kwh_m2": (0, 1000),
+    "hot_water_l_m2": (0, 50_000),
+}
 _RANGES = {
     "heat_loss_w_m2k": (0, 20),
     "heat_capacity_wh_m2k": (0, 1000),
@@ -13,9 +18,7 @@ _RANGES = {
     "return_c": (20, 130),
     "glazed_share": (0, 1),
     "renovated": (0, 1),
-    "electricity_kwh_m2": (0, 50_000),
-    "people_kwh_m2": (0, 1000),
-    "hot_water_l_m2": (0, 50_000),
+    **YEARLY_RANGES,
     "electricity_kwh": (0, 1e10),
     "hot_water_kwh": (0, 1e10),
     "space_heat_kwh": (0, 1e10),

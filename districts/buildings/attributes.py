@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from districts.buildings.thousands import grouped_cells
-from districts.buildings.values import UNITS, fold, is_blank, parse_measure, texts
+from districts.buildings.values import UNITS, parse_measure, texts
 from districts.buildings.vocabulary import known_columns
 from districts.findings import Findings, InputError, Problem, name_some
+from districts.tables.spelling import fold, is_blank
 
 _SUFFIXES = {
     fold(unit): factor
@@ -63,6 +64,10 @@ class Attributes:
 
     def everything(self) -> "Attributes":
         return replace(self, rows=None, used={})
+
+    def with_names(self, named: dict[str, str]) -> "Attributes":
+        """With those of the named columns that are here. The other quantities are guessed."""
+        return replace(self, named={key: name for key, name in named.items() if self.called(name)})
 
     def column(self, source: str, name: str, factor: float | None = None) -> Column:
         table = self.tables[source]

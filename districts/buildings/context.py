@@ -1,4 +1,4 @@
-"""The buildings that only cast shade, and the ground that everything stands on."""
+"""The buildings that only cast shade."""
 
 import geopandas as gpd
 import numpy as np
@@ -8,22 +8,13 @@ import shapely
 from districts.buildings import limits
 from districts.buildings.files import DistrictFiles
 from districts.buildings.footprints import covered_shares, polygons_of
+from districts.buildings.ground import read_ground
 from districts.buildings.heights import read_heights
 from districts.buildings.roofs import mean_height_m, planes_of_faces
 from districts.buildings.stock import Stock
 from districts.findings import Findings, name_some
 
-GROUND_RANGE_M = (-450.0, 6000.0)
 _FAR_M = 2000.0
-
-
-def read_ground(stock: Stock, names: pd.Index, findings: Findings) -> pd.Series:
-    """Ground levels from the column that the study names, else from a 3D model. NaN if neither."""
-    stated = stock.attributes.only(names).numbers("ground", findings, "length")
-    if (absurd := stated.notna() & ~stated.between(*GROUND_RANGE_M)).any():
-        listed = name_some(f"{name} ({value:g})" for name, value in stated[absurd].items())
-        findings.note("left out", stock.source, f"ground levels that no place has: {listed}.")
-    return stated.mask(absurd).fillna(stock.ground_m[names])
 
 
 def shade_casters(
@@ -103,22 +94,3 @@ def new_neighbours(context: Stock, known: gpd.GeoSeries, findings: Findings) -> 
             "repaired", context.source, f"the district's own buildings are cut out of {listed}."
         )
     return gpd.GeoSeries(shapes, footprints.index, crs=footprints.crs)[~twice]
-
-
-def fill_ground(blocks: gpd.GeoDataFrame, source: str, findings: Findings) -> np.ndarray:
-    """A level for every block: where it has none, that of the nearest one that has."""
-    ground_m = blocks["ground_m"].to_numpy(float, copy=True)
-    missing = np.isnan(ground_m)
-    if missing.all():
-        return np.zeros(len(blocks))
-    if missing.any():
-        centres = blocks.centroid.to_numpy()
-        ground_m[missing] = ground_m[~missing][
-            shapely.STRtree(centres[~missing]).nearest(centres[missing])
-        ]
-        message = (
-            "with no ground level, at that of the nearest building: "
-            f"{name_some(blocks.index[missing])}."
-        )
-        findings.note("assumed", source, message)
-    return ground_m

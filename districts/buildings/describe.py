@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from districts.buildings.attributes import Attributes, Column, note_unread
-from districts.buildings.context import read_ground
 from districts.buildings.files import DistrictFiles
 from districts.buildings.footprints import covered_shares
+from districts.buildings.ground import read_ground
 from districts.buildings.heights import (
     HEIGHT_RANGE_M,
     complete_floors,

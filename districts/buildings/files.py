@@ -13,7 +13,7 @@ from districts.weather_files import WeatherFile
 
 
 def _text(value: object) -> object:
-    return as_text(value) if isinstance(value, int | float) else value
+    return as_text(value) if isinstance(value, str | int | float) else value
 
 
 def _listed(value: object) -> object:

@@ -1,5 +1,7 @@
 """Files that GDAL reads: GeoPackage, shapefile, GeoJSON, OpenStreetMap and the like."""
 
+import json
+import mmap
 import re
 import warnings
 from collections.abc import Sequence
@@ -14,8 +16,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from districts.buildings import limits
 from districts.buildings.gdal_opening import ready_for_gdal
 from districts.buildings.layer import Layer
-from districts.buildings.values import fold
 from districts.findings import Findings, InputError, Problem, name_some
+from districts.tables.spelling import fold
 
 _BUILDING_WORDS = ("building", "batiment", "gebaeude", "gebaude", "pand", "footprint", "edifici")
 _OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
@@ -119,6 +121,8 @@ def _read(
     frame = read(encoding if shapefile and encoding else None)
     if shapefile and not stated and not encoding:
         frame = _mend_encoding(frame, source, findings)
+    if info["driver"] == "GeoJSON":
+        _refuse_skipped_features(path, len(frame), source)
     for message in dict.fromkeys(str(warning.message) for warning in said):
         if "Several features with id" in message and "id" not in frame:
             cause = message.split(" have been")[0]
@@ -134,6 +138,22 @@ def _read(
     table.index = pd.Index(np.arange(1, len(table) + 1))
     shapes = gpd.GeoSeries(frame.geometry.to_numpy(), table.index, crs=frame.crs)
     return Layer(source, _osm_columns(table), shapes, name=name if len(areas) > 1 else None)
+
+
+def _refuse_skipped_features(path: Path, count: int, source: str) -> None:
+    """GDAL passes in silence over a feature whose type is missing or misspelt."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        # Counting is far cheaper than parsing, and settles it for nearly every file.
+        if len(re.findall(rb'"geometry"\s*:', content)) <= count:
+            return
+    try:
+        features = json.loads(path.read_bytes())["features"]
+        skipped = [n for n, f in enumerate(features, 1) if f and f.get("type") != "Feature"]
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return
+    if skipped and count < len(features):
+        message = f'feature {name_some(skipped)}: give it "type": "Feature", spelt just so.'
+        raise InputError(Problem(source, message))
 
 
 def _mend_encoding(frame: gpd.GeoDataFrame, source: str, findings: Findings) -> gpd.GeoDataFrame:

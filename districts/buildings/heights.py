@@ -8,7 +8,7 @@ import pandas as pd
 from districts.buildings.attributes import Attributes, Column, read_numbers
 from districts.buildings.files import DistrictFiles
 from districts.buildings.stock import Stock, metres_per_z
-from districts.buildings.values import FOOT_M
+from districts.buildings.values import FOOT_M, name_values
 from districts.findings import Findings, InputError, Problem, name_some
 
 HEIGHT_RANGE_M = (0.5, 1000.0)
@@ -23,7 +23,7 @@ def _within(
 ) -> pd.Series:
     absurd = values.notna() & ~values.between(*limits)
     if absurd.any():
-        listed = name_some(f"{name} ({value:g})" for name, value in values[absurd].items())
+        listed = name_values(values[absurd])
         message = f"values of {column.name} that no building can have: {listed}."
         findings.note("left out", column.source, message)
     return values.mask(absurd)
@@ -102,6 +102,25 @@ def warn_of_feet(stock: Stock, stated: pd.DataFrame, findings: Findings) -> None
     findings.note("warning", stock.source, message)
 
 
+def check_some_height(attributes: Attributes) -> None:
+    """Refuse tables with no height and no floors at all. They need not have been joined."""
+    for source, table in attributes.tables.items():
+        alone = Attributes({source: table}).with_names(attributes.named)
+        if read_heights(alone, None, Findings())[["height_m", "floors"]].notna().any(axis=None):
+            return
+    raise _no_heights(attributes)
+
+
+def _no_heights(attributes: Attributes) -> InputError:
+    columns = [name for table in attributes.tables.values() for name in table]
+    message = (
+        "no building has a height or a floor count. Set district.default_height_m, or name "
+        "their column in district.columns.height or district.columns.floors. "
+        f"The columns are: {name_some(columns, 30) or 'none'}."
+    )
+    return InputError(Problem(attributes.source, message))
+
+
 def complete_heights(
     stated: pd.DataFrame,
     heated: pd.Series,
@@ -140,13 +159,7 @@ def complete_heights(
     if files.default_height_m is not None:
         fallbacks = [(neither, files.default_height_m, "district.default_height_m")]
     elif neither.all():
-        columns = [name for table in stock.attributes.tables.values() for name in table]
-        message = (
-            "no building has a height or a floor count. Set district.default_height_m, or name "
-            "their column in district.columns.height or district.columns.floors. "
-            f"The columns are: {name_some(columns, 30) or 'none'}."
-        )
-        raise InputError(Problem(source, message))
+        raise _no_heights(stock.attributes)
     else:
         peers_m = height_m[heated].dropna()
         median_m = round(float((peers_m if len(peers_m) else height_m.dropna()).median()), 1)

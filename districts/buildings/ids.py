@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from districts.buildings.attributes import Attributes, Column
-from districts.buildings.values import fold
 from districts.findings import Findings, InputError, Problem, name_some
+from districts.tables.spelling import fold
 
 _MOST_PROBLEMS = 20
 

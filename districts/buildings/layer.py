@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Layer:
     faces: gpd.GeoSeries | None = None
     ground: pd.Series | None = None
     name: str | None = None
+
+    @property
+    def has_polygons(self) -> bool:
+        shapes = self.shapes.to_numpy()
+        return bool(((shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)).any())
 
     def named(self, name: str | None) -> "Layer":
         return replace(self, name=self.name or name)

@@ -8,9 +8,9 @@ import pandas as pd
 
 from districts.archetypes import OVERRIDES
 from districts.buildings.attributes import Attributes, Column, is_cut_from, read_numbers
-from districts.buildings.values import fold
 from districts.buildings.vocabulary import known_columns
 from districts.findings import Findings, name_some
+from districts.tables.spelling import fold
 
 _ANSWERS = dict.fromkeys(["true", "yes", "y", "ja", "oui", "wahr", "vrai", "x"], "1")
 _ANSWERS |= dict.fromkeys(["false", "no", "n", "nein", "non", "falsch", "faux"], "0")

@@ -10,10 +10,12 @@ from pyproj import CRS
 from districts.archetypes import OVERRIDES
 from districts.buildings import limits
 from districts.buildings.attributes import Attributes
-from districts.buildings.context import fill_ground, new_neighbours, shade_casters
+from districts.buildings.context import new_neighbours, shade_casters
 from districts.buildings.describe import describe_buildings
 from districts.buildings.files import DistrictFiles
 from districts.buildings.formats import read_layer
+from districts.buildings.ground import fill_ground
+from districts.buildings.heights import check_some_height
 from districts.buildings.ids import join_table
 from districts.buildings.layer import Layer
 from districts.buildings.projection import local_crs, middle, suggest_crs
@@ -75,6 +77,9 @@ def survey_district(files: DistrictFiles) -> Survey:
     if layer is not None:
         with findings.collecting():
             stock = read_stock(layer, files.crs, named, None, findings)
+        if stock is None and (files.attributes is None or table is not None):
+            with findings.collecting():
+                _check_columns_alone(layer, table, roof_layer, named, files)
     if stock is not None and table is not None:
         with findings.collecting():
             stock = replace(stock, attributes=join_table(table, stock.attributes, findings))
@@ -122,6 +127,24 @@ def _check_named_columns(attributes: Attributes) -> None:
     findings.raise_problems()
 
 
+def _check_columns_alone(
+    layer: Layer,
+    table: Attributes | None,
+    roof_layer: Layer | None,
+    named: dict[str, str],
+    files: DistrictFiles,
+) -> None:
+    """What else is wrong with a buildings file whose CRS or ids keep it from being read."""
+    if not layer.has_polygons:
+        return
+    attributes = Attributes((table.tables if table else {}) | {layer.source: layer.table}, named)
+    _check_named_columns(attributes)
+    # A city model gives heights, and a roofs file that could not be read may be one.
+    by_roofs = files.roofs is not None and (roof_layer is None or roof_layer.ground is not None)
+    if files.default_height_m is None and layer.ground is None and not by_roofs:
+        check_some_height(attributes)
+
+
 def _designed(stock: Stock, files: DistrictFiles, findings: Findings) -> tuple[Stock, pd.Index]:
     """The ids to design, with the projection centred on them."""
     names = stock.footprints.index
@@ -142,12 +165,9 @@ def _designed(stock: Stock, files: DistrictFiles, findings: Findings) -> tuple[S
 def _neighbours(
     stock: Stock, layer: Layer, files: DistrictFiles, findings: Findings
 ) -> gpd.GeoDataFrame:
-    present = Attributes({layer.source: layer.table})
-    named = {
-        quantity: name for quantity, name in stock.attributes.named.items() if present.called(name)
-    }
+    present = Attributes({layer.source: layer.table}).with_names(stock.attributes.named)
     local: CRS = stock.footprints.crs
-    context = read_stock(layer, stock.crs.to_wkt(), named, local, findings)
+    context = read_stock(layer, stock.crs.to_wkt(), present.named, local, findings)
     context = replace(context, footprints=new_neighbours(context, stock.footprints, findings))
     # Heights in a column of the same name come from the same source, and so in the same unit.
     alike = any(present.called(name) for name in stock.attributes.used.get("height", []))

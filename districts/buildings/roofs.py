@@ -21,9 +21,9 @@ from districts.buildings.planes import (
 from districts.buildings.roof_layers import find_owners, has_angles, read_angles
 from districts.buildings.roof_shapes import build_roof
 from districts.buildings.stock import Stock, located, metres_per_z, project_faces
-from districts.buildings.values import is_blank
 from districts.buildings.vocabulary import roof_class
 from districts.findings import Findings, InputError, Problem, name_some
+from districts.tables.spelling import is_blank
 
 DEFAULT_TILT = {"gabled": 30.0, "hipped": 30.0, "skillion": 15.0}
 MOST_ASSUMED_RISE_M = 6.0

@@ -14,8 +14,9 @@ from districts.buildings.ids import read_ids, refuse_duplicates
 from districts.buildings.layer import Layer
 from districts.buildings.projection import local_crs, middle, settle_crs
 from districts.buildings.roof_layers import has_angles
-from districts.buildings.values import fold, texts
+from districts.buildings.values import texts
 from districts.findings import Findings, InputError, Problem, name_some
+from districts.tables.spelling import fold
 
 _OSM_COLUMNS = ("@id", "osm_id", "osmid", "full_id", "element", "landuse", "building:part")
 _URBANOPT_OTHERS = ("District System", "Region", "Taxlot", "Waterbody")
@@ -57,10 +58,9 @@ def located(
     layer: Layer, crs: str | None, findings: Findings, *, insist: bool = False
 ) -> gpd.GeoSeries:
     """A layer's shapes with their CRS. It must have some polygon."""
-    shapes = layer.shapes.to_numpy()
-    if not ((shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)).any():
+    if not layer.has_polygons:
         kinds = name_some(layer.shapes.geom_type.dropna().unique()) or "no geometry"
-        message = f"holds no polygons ({len(shapes)} rows: {kinds}). Give a layer of outlines."
+        message = f"holds no polygons ({len(layer.table)} rows: {kinds}). Give a layer of outlines."
         raise InputError(Problem(layer.source, message))
     return settle_crs(layer.shapes, layer.source, crs, findings, insist=insist)
 

@@ -6,8 +6,8 @@ import pandas as pd
 import shapely
 
 from districts.buildings.stock import Stock
-from districts.buildings.values import is_blank
 from districts.findings import Findings, name_some
+from districts.tables.spelling import is_blank
 
 
 def read_transformers(stock: Stock, names: pd.Index, findings: Findings) -> pd.Series | None:

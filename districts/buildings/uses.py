@@ -6,11 +6,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from districts.archetypes import USES
 from districts.buildings.attributes import Attributes, Column, read_numbers
 from districts.buildings.files import DistrictFiles
-from districts.buildings.values import FOOT_M, is_blank, parse_measure
-from districts.buildings.vocabulary import HEATED_USES, USE_NAMES, use_class
+from districts.buildings.values import FOOT_M, name_values, parse_measure
+from districts.buildings.vocabulary import USE_NAMES, use_class
 from districts.findings import Findings, name_some
+from districts.tables.spelling import is_blank
 
 SHED_M2 = 20.0
 """With no stated use, a smaller footprint is a shed."""
@@ -157,7 +159,7 @@ def share_floor_area(
     gross_m2 = buildings["footprint_m2"] * buildings["floors"]
     stated_share = attributes.numbers("heated_share", findings, "share")
     if len(wrong := stated_share[(stated_share < 0) | (stated_share > 1)]):
-        listed = name_some(f"{name} ({value:g})" for name, value in wrong.items())
+        listed = name_values(wrong)
         findings.problem(source, f"heated shares must be from 0 to 1: {listed}.")
     stated_m2 = _stated_floor_area(attributes, gross_m2, files.floor_area_unit, findings)
     area_m2 = stated_m2.fillna(gross_m2 * stated_share.fillna(files.heated_share * heated))
@@ -184,7 +186,7 @@ def share_floor_area(
     )
     shares["house"] += shares["residential"] * house
     shares["apartments"] += shares["residential"] * ~house
-    uses = shares[list(HEATED_USES)].mul(area_m2 > 0, axis=0)
+    uses = shares[list(USES)].mul(area_m2 > 0, axis=0)
     return area_m2, uses.div(uses.sum(axis=1).replace(0, 1), axis=0)
 
 
@@ -220,7 +222,7 @@ def _stated_floor_area(
                 'footprint x floors. If not, set district.floor_area_unit = "m2".',
             )
         if (values < 0).any():
-            listed = name_some(f"{name} ({value:g})" for name, value in values[values < 0].items())
+            listed = name_values(values[values < 0])
             findings.note("left out", column.source, f"negative values of {column.name}: {listed}.")
         return values.where(values >= 0)
 

@@ -3,10 +3,11 @@
 import math
 import re
 import unicodedata
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+
+from districts.findings import name_some
 
 FOOT_M = 0.3048
 UNITS = {
@@ -21,7 +22,6 @@ UNITS = {
     "temperature": {"°c": 1.0, "c": 1.0},
     "coefficient": {"w/m2k": 1.0, "wh/m2k": 1.0},
 }
-_BLANK = {"", "nan", "none", "null", "<null>", "na", "n/a", "#n/a", "<na>", "nat", "-", "?"}
 _NUMBER = re.compile(r"[~≈]?\s*([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:e[-+]?\d+)?)\s*(.*)")  # noqa: RUF001
 _FEET_AND_INCHES = re.compile(r"(\d+)\s*(?:'|ft)\s*(\d+(?:\.\d+)?)\s*(?:\"|in|'')")
 _COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse"]
@@ -48,14 +48,9 @@ def texts(cells: pd.Series) -> pd.Series:
     return pd.Series([as_text(cell) for cell in cells.tolist()], cells.index, dtype=object)
 
 
-def is_blank(text: str) -> bool:
-    return text.lower() in _BLANK or text.lower() == "unknown"
-
-
-@lru_cache(maxsize=10_000)
-def fold(text: str) -> str:
-    """Only the letters and digits, without case or accents, for comparing names."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
+def name_values(values: pd.Series) -> str:
+    """List a few buildings, each with its number."""
+    return name_some(f"{name} ({value:g})" for name, value in values.items())
 
 
 def parse_measure(text: str, dimension: str = "") -> tuple[float, float]:

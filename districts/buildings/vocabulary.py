@@ -6,22 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from districts.buildings.values import fold
+from districts.archetypes import USES
+from districts.tables.spelling import fold
 
-HEATED_USES = (
-    "apartments",
-    "house",
-    "office",
-    "school",
-    "retail",
-    "restaurant",
-    "assembly",
-    "hospital",
-    "industry",
-    "warehouse",
-    "sports",
-)
-USE_NAMES = (*HEATED_USES, "residential", "unheated")
+USE_NAMES = (*USES, "residential", "unheated")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Measured loads, matched to the buildings that they measure."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -30,6 +31,8 @@ class _Ids:
         self._by_name.update(zip(ids, ids, strict=True))
 
     def find(self, name: str) -> str | None:
+        # Ids are in this form, and the names of files from macOS are not.
+        name = unicodedata.normalize("NFC", name)
         names = (name, _UNIT.sub("", name))
         spellings = (*names, *(name.casefold() for name in names))
         return next((self._by_name[name] for name in spellings if name in self._by_name), None)

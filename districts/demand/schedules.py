@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from districts.archetypes.catalogue import load_table
+from districts.archetypes.overrides import YEARLY_RANGES
 from districts.findings import Findings, InputError, Problem, name_some
 from districts.tables import Table, read_table
-from districts.tables.header import name_key
+from districts.tables.spelling import fold
 
 _FIGURE_RANGES = {
-    **{"electricity_kwh_m2": (0, 50_000), "people_kwh_m2": (0, 1000)},
-    **{"hot_water_l_m2": (0, 50_000), "open_days": (1, 7)},
-    **{"summer_break_weeks": (0, 26), "winter_swing": (-1, 1)},
+    **YEARLY_RANGES,
+    "open_days": (1, 7),
+    "summer_break_weeks": (0, 26),
+    "winter_swing": (-1, 1),
 }
 _SHAPE_KEYS = ("use", "demand", "day")
 
@@ -79,8 +81,8 @@ def _labels(table: Table, name: str, known: pd.Index) -> pd.Series:
     if column is None:
         message = f"has no column {name!r}. Its columns are {name_some(table.cells.columns)}."
         raise InputError(Problem(table.source, message))
-    by_key = {name_key(label): label for label in known}
-    labels = table.cells[column].astype(object).map(lambda text: by_key.get(name_key(text)))
+    by_key = {fold(label): label for label in known}
+    labels = table.cells[column].astype(object).map(lambda text: by_key.get(fold(text)))
     if len(wrong := table.cells[column][labels.isna()]):
         message = f"row {name_some(wrong.index)}: {wrong.iloc[0]!r} is not a {name}."
         raise InputError(Problem(table.source, f"{message} Use {', '.join(known)}."))

@@ -31,9 +31,10 @@ class DemandSettings(Section):
     seed: int = 0
     """Picks the shifts that keep the buildings' peaks apart."""
     diversity: float = Field(1.0, ge=0, le=3)
-    """The strength of those shifts. With 0, buildings of one use have the same shape."""
+    """The strength of those shifts. At 1 their standard deviations are 45 minutes and 10 % of a
+    day's level. With 0, buildings of one use have the same shape."""
     timezone: ZoneName | None = None
-    """The zone of the local clock, such as `Europe/Zurich`. By default, that of the place."""
+    """The clock of schedules and meters, such as `Europe/Zurich`. By default, that of the place."""
     week_starts: Weekday = "mon"
     """The first of the five working days."""
     uses: InputPath | None = None

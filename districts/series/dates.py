@@ -90,7 +90,7 @@ def parse_stamps(texts: pd.Series) -> Stamps:
     valid = np.isfinite(total)
     offsets = np.array([_offset_min(tail) for tail in tails])[time_codes]
     # 00:00-01:00 is a range, not an offset, if the second time runs through the day.
-    ranges = len(np.unique(offsets[np.isfinite(offsets)])) > 4 or any(
+    ranges = _is_clock(offsets[np.isfinite(offsets)]) or any(
         re.match(r"\s*(-|\u2013|to|bis|/)\s+\d|[-\u2013/]\d{2,4}[-./]", tail) for tail in tails[:5]
     )
     stated = valid.any() and np.isfinite(offsets[valid]).all() and not _is_clock(offsets[valid])

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from districts import calendar
 from districts.findings import Findings, InputError, Note, Problem
+from districts.section import as_stored
 from districts.series.day_rows import unfold_days
 from districts.series.settings import SeriesFile
 from districts.series.time_columns import find_time_columns
@@ -24,7 +25,6 @@ LONGEST_GAP_H = 14 * 24
 MOST_MISSING_H = calendar.HOURS // 10
 
 _MISSING_CODES = (-999, -9999, -99999, -999999, -999.9, -9999.9)
-_SHORT_GAP_H = 3
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def read_series(
     if quantity not in EXAMPLES:
         raise ValueError(f"quantity is {quantity!r}. Use one of {', '.join(EXAMPLES)}.")
     if not isinstance(file, SeriesFile):
-        file = SeriesFile.model_construct(file=Path(file))
+        file = SeriesFile.model_construct(file=as_stored(Path(file)))
     findings = Findings()
 
     def choose(table: Table, names: list[str]) -> list[str]:
@@ -203,10 +203,11 @@ def _fill(
         raise InputError(Problem(source, message))
     message = (
         f"{label}lacks {missing_h:.4g} h, the first on {calendar.name_hour(int(lacking.argmax()))}"
-        f": filled from the hours around, or from the nearest week if over {_SHORT_GAP_H} h."
+        f": filled from the hours around, or from the nearest week if over "
+        f"{calendar.SHORT_GAP_H} h."
     )
     findings.note("repaired", source, message)
-    return calendar.fill_gaps(means, _SHORT_GAP_H, 7 * 24)
+    return calendar.fill_gaps(means, 7 * 24)
 
 
 def _order_of_days(

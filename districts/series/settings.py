@@ -23,7 +23,7 @@ class TimedFile(Section):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where numbers such as 1.234 could be read both ways."""
     sheet: str | None = None
-    """The sheet of a workbook."""
+    """The sheet of a workbook. By default, the first that holds a table."""
 
     @model_validator(mode="before")
     @classmethod
@@ -37,7 +37,7 @@ class SeriesFile(TimedFile):
     column: str | None = None
     """The column to read, if there are several. The start of its name is enough."""
     unit: str | None = None
-    """Such as `kW`, `W`, `kWh` (a step), `EUR/MWh`, `ct/kWh` or `g/kWh`, if not in the header."""
+    """Such as `kW`, `kWh` (a step), `EUR/MWh`, `ct/kWh` or `g/kWh`, in place of the header's."""
     cumulative: bool | None = None
     """Whether the values are the readings of a meter that counts up."""
     scale: float = 1.0

@@ -9,7 +9,7 @@ from districts.series.settings import SeriesFile
 from districts.series.time_columns import TimeColumns
 from districts.series.units import EXAMPLES, Quantity, Unit, find_unit
 from districts.tables import Table
-from districts.tables.header import name_key
+from districts.tables.spelling import fold
 
 _TELLING_NAMES = {
     "power": r"load|demand|consum|power|verbrauch|leistung|usage|value|wert|valeur|volume",
@@ -24,7 +24,7 @@ def list_value_columns(table: Table, times: TimeColumns | None) -> list[str]:
     """The columns, other than times and row numbers, that hold numbers."""
     names = []
     for name, texts in table.cells.items():
-        if (times and name in times.names) or re.fullmatch(_BOOKKEEPING, name_key(name)):
+        if (times and name in times.names) or re.fullmatch(_BOOKKEEPING, fold(name)):
             continue
         filled = texts[texts != ""]
         probe = filled.iloc[:: len(filled) // 200 + 1].tolist()
@@ -52,7 +52,7 @@ def choose_column(
     listed = name_some(map(repr, names), 20)
     if wanted is not None:
         exact = table.find(wanted)
-        fits = [name for name in names if name_key(name).startswith(name_key(wanted))]
+        fits = [name for name in names if fold(name).startswith(fold(wanted))]
         fits = [exact] if exact else fits
         if len(fits) != 1:
             count = "several columns that begin with" if fits else "no column"

@@ -10,7 +10,7 @@ import pyogrio
 from districts.findings import Findings, InputError, Problem
 from districts.tables.delimited import Row
 from districts.tables.limits import check_shape
-from districts.tables.workbook import exact_text
+from districts.tables.numbers import exact_text
 
 _HEADER_BYTES = 32
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from districts.tables.spelling import fold
+
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 _DATE = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? ){0,2}"
@@ -25,20 +27,15 @@ class Layout:
         return self.header.stop
 
 
-def name_key(name: str) -> str:
-    """A column's name without letter case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
 def looks_like_date(text: str) -> bool:
     return bool(_DATE.match(text))
 
 
 def find_named_layout(rows: Sequence[list[str]], expected: Collection[str]) -> Layout:
     """The header of a table that must have one: the row of most known names, or the first full."""
-    keys = {name_key(name) for name in expected} - {""}
+    keys = {fold(name) for name in expected} - {""}
     filled = [sum(map(bool, row)) for row in rows]
-    known = [sum(name_key(cell) in keys for cell in row) for row in rows]
+    known = [sum(fold(cell) in keys for cell in row) for row in rows]
     wide = [i for i, count in enumerate(filled) if count > max(filled) / 2]
     at = max(wide, key=lambda i: (known[i], -i))
     if not known[at]:

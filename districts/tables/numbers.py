@@ -1,5 +1,6 @@
 """Text to numbers, with a decimal point or a decimal comma."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal
 
@@ -9,13 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-Decimal = Literal[".", ","]
+from districts.tables.spelling import MISSING
 
-MISSING = (
-    *("", "-", "--", "---", "\u2013", "\u2014", "?", "na", "n/a", "n.a.", "n/e", "nan", "<na>"),
-    *("null", "none", "#n/a", "#na", "#nv", "k.a.", "missing", "unknown"),
-)
-"""How exporters write that there is no value."""
+Decimal = Literal[".", ","]
 
 _NUMBER = {
     ".": r"^[+-]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?)([eE][+-]?\d+)?$",
@@ -76,6 +73,12 @@ def is_missing(texts: Iterable[object]) -> NDArray[np.bool_]:
     """Where a cell is empty, or says in one of the usual ways that it has no value."""
     lower = pc.utf8_lower(pc.utf8_trim_whitespace(as_arrow(texts)))
     return pc.is_in(lower, pa.array(MISSING, lower.type)).to_numpy(zero_copy_only=False)
+
+
+def exact_text(value: float) -> str:
+    """A number as text that no reader can take for thousands: 1.234 becomes 1.2340."""
+    text = repr(float(value))
+    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
 def as_arrow(texts: Iterable[object]) -> pa.Array:

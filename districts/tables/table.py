@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 
 from districts.findings import Findings, InputError, Note, Problem, name_some
 from districts.tables.delimited import Row, split_text
-from districts.tables.header import find_named_layout, find_series_layout, name_key
+from districts.tables.header import find_named_layout, find_series_layout
 from districts.tables.limits import check_file, check_shape
 from districts.tables.numbers import Decimal, Numerals, is_missing
+from districts.tables.spelling import fold
 from districts.tables.text import decode_text
 
 _SAMPLE_ROWS = 200
@@ -48,28 +49,28 @@ class Table:
         return tuple(" ".join(filter(None, row)) for row in self.above)
 
     def find(self, *names: str) -> str | None:
-        """The column with the first of these names, whatever its case, spaces and punctuation."""
+        """The column with the first of these names, whatever its case, accents and punctuation."""
         for name in names:
             if name in self.cells.columns:
                 return name
-            if name_key(name) in self._by_key:
-                return self._by_key[name_key(name)]
+            if fold(name) in self._by_key:
+                return self._by_key[fold(name)]
         return None
 
     def head(self, rows: int) -> "Table":
         return replace(self, cells=self.cells.iloc[:rows])
 
-    def numbers(self, column: str, strict: bool = True) -> pd.Series:
+    def numbers(self, column: str) -> pd.Series:
         """A column as floats, NaN where it has no value.
 
         Raises:
-            InputError: If nothing tells a decimal mark from a thousands mark, or if `strict` and
-                a cell holds other text.
+            InputError: If nothing tells a decimal mark from a thousands mark, or if a cell holds
+                other text.
         """
         texts = self.cells[column]
         numerals = Numerals(texts)
         values = numerals.values(self.decimal or self._decimal_mark(column, numerals))
-        if strict and np.isnan(values).any():
+        if np.isnan(values).any():
             wrong = texts[np.isnan(values) & ~is_missing(texts)]
             if len(wrong):
                 message = (
@@ -116,7 +117,7 @@ class Table:
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
-        return {name_key(name): name for name in self.cells.columns[::-1] if name_key(name)}
+        return {fold(name): name for name in self.cells.columns[::-1] if fold(name)}
 
 
 def read_table(

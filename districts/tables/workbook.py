@@ -1,6 +1,5 @@
 """Rows from a sheet of an xlsx workbook."""
 
-import re
 import warnings
 import zipfile
 from datetime import datetime, time, timedelta
@@ -13,6 +12,7 @@ import openpyxl
 from districts.findings import Findings, InputError, Problem, name_some
 from districts.tables.delimited import Row
 from districts.tables.limits import check_bytes, check_shape
+from districts.tables.numbers import exact_text
 
 
 def read_sheet(path: Path, sheet: str | None, findings: Findings) -> list[Row]:
@@ -86,9 +86,3 @@ def _text(cell: Any) -> str:
         digits = cell.number_format or ""
         return str(int(value)).zfill(len(digits) if set(digits) == {"0"} else 0)
     return exact_text(value)
-
-
-def exact_text(value: float) -> str:
-    """A number as text that no reader can take for thousands: 1.234 becomes 1.2340."""
-    text = repr(float(value))
-    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text

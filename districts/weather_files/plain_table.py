@@ -10,13 +10,13 @@ from districts.findings import Findings, InputError, Problem, name_some
 from districts.series.time_columns import find_time_columns
 from districts.series.timeline import build_timeline, count_data_rows
 from districts.tables import Table, read_table
-from districts.tables.header import name_key
+from districts.tables.spelling import fold
 from districts.weather_files.record import Record
 from districts.weather_files.settings import WeatherFile
 from districts.weather_files.station import with_station
 from districts.zones import parse_zone, zone_at
 
-# Matched against a name without its unit, case, spaces and punctuation.
+# Matched against a name without its unit, case, accents, spaces and punctuation.
 _NAMES = {
     "ghi": r"ghi|gh|ggh|ghor|irr|(global|solar|shortwave)(horizontal|solar)?(irradiance|radiation)?"
     r"|irradiance|globalstrahlung|allskysfcswdwn|gre000[hz]0|ssrd|glohorrad|rayonnementglobal",
@@ -26,7 +26,7 @@ _NAMES = {
     r"|allskysfcswdiff|difhorrad",
     "bhi": r"bhi|gbh|directradiation|(direct|beam)horizontal(irradiance|radiation)?",
     "temperature": r"t|t2m|ta|text|tamb|tair|tout|tdry|(air|ambient|outdoor|outside|drybulb|luft)?"
-    r"temp([eé]rature?)?(air|2m)?|drybulb|tre200[hs]0",
+    r"temp(erature?)?(air|2m)?|drybulb|tre200[hs]0",
     "wind": r"wind|wind(speed|geschwindigkeit)(10m)?|ws(10m)?|wspd|ff|fkl010[hz]0",
 }
 _IRRADIANCE_UNITS = {"w/m2": 1, "kw/m2": 1000}
@@ -104,7 +104,7 @@ def _find_columns(table: Table, file: WeatherFile) -> dict[str, str]:
             raise InputError(Problem(table.source, f"has no column {wanted!r}. {listed}"))
         columns[chosen] = found
     for variable, pattern in _NAMES.items():
-        fits = [name for name in names if re.fullmatch(pattern, name_key(_split(name)[0]))]
+        fits = [name for name in names if re.fullmatch(pattern, fold(_split(name)[0]))]
         fits = [name for name in fits if name not in columns.values()]
         if len(fits) > 1 and variable not in columns:
             message = f"{name_some(map(repr, fits))} could each be its {variable}."

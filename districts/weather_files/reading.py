@@ -11,6 +11,7 @@ from pyproj import Geod
 
 from districts.calendar import DAYS, TYPICAL_YEAR, place_rows, step_means, year_of_hours
 from districts.findings import Findings, InputError, Problem
+from districts.section import as_stored
 from districts.tables import decode_text
 from districts.tables.limits import check_file
 from districts.weather import Weather
@@ -46,7 +47,7 @@ def read_weather(
         InputError: If the file cannot be read, or is too far from a whole year.
     """
     if not isinstance(file, WeatherFile):
-        file = WeatherFile.model_construct(file=Path(file))
+        file = WeatherFile.model_construct(file=as_stored(Path(file)))
     source, findings = file.file.name, Findings()
     record = _read_record(file, site, findings)
     zone = _clock_zone(record, site)

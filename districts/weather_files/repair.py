@@ -18,7 +18,6 @@ _RANGES = {
     **{"temperature": (-90, 65), "wind": (0, 90)},
 }
 _WORDS = {"ghi": "irradiance", "temperature": "temperature", "wind": "wind speed"}
-_SHORT_GAP_H = 3
 _MANY_MISSING_H = 48
 
 
@@ -73,9 +72,9 @@ def repair_year(
         if name == "ghi":
             # Light follows the sun's height, so carry its ratio to that across the gap.
             height = np.maximum(cosine, 0.05)
-            filled = fill_gaps(values / height, _SHORT_GAP_H, 24) * cosine
+            filled = fill_gaps(values / height, 24) * cosine
         else:
-            filled = fill_gaps(values, _SHORT_GAP_H, 24)
+            filled = fill_gaps(values, 24)
         hours[name] = np.where(missing, filled, values)
         first = name_hour(int(missing.argmax()))
         message = f"filled {missing.sum():,} missing hours of {words}, the first on {first}."

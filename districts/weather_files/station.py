@@ -7,7 +7,7 @@ import numpy as np
 
 from districts.findings import Findings
 from districts.tables import Table, parse_numbers
-from districts.tables.header import name_key
+from districts.tables.spelling import fold
 from districts.weather_files.settings import WeatherFile
 from districts.zones import fixed_zone
 
@@ -27,8 +27,8 @@ def with_station(file: WeatherFile, table: Table, findings: Findings) -> Weather
         pairs += zip(names, values, strict=False)
     facts: dict[str, float] = {}
     for name, text in pairs:
-        if name_key(name) in _NAMES and np.isfinite(value := parse_numbers([text], None)[0]):
-            facts.setdefault(_NAMES[name_key(name)], float(value))
+        if fold(name) in _NAMES and np.isfinite(value := parse_numbers([text], None)[0]):
+            facts.setdefault(_NAMES[fold(name)], float(value))
 
     taken: dict[str, float | str] = {}
     if file.latitude is None and {"latitude", "longitude"} <= set(facts):

@@ -155,6 +155,19 @@ def test_ids_on_the_features_of_a_geojson(tmp_path):
     assert read(path).buildings.index.tolist() == ["0", "17"]
 
 
+@pytest.mark.parametrize("kind", [{}, {"type": "feature"}, {"type": None}])
+def test_a_geojson_feature_is_not_lost_for_its_type(tmp_path, kind):
+    collection = json.loads(frame(crs=4326, **COLUMNS).to_json(drop_id=True))
+    feature = collection["features"][1]
+    feature["properties"]["source"] = {"geometry": "surveyed"}
+    (path := tmp_path / "a.geojson").write_text(json.dumps(collection))
+    assert_is_the_sample(read(path))
+    del feature["type"]
+    feature |= kind
+    path.write_text(json.dumps(collection))
+    assert 'feature 2: give it "type": "Feature"' in refusal(path)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -187,7 +200,21 @@ def test_a_table_with_no_geometry_is_not_a_buildings_file(tmp_path):
 def test_the_problems_of_all_files_come_together(tmp_path):
     (context := tmp_path / "b.gpkg").write_bytes(b"")
     message = refusal(save(tmp_path / "a.csv", id=["a", "a"]), context=context)
-    assert all(cause in message for cause in ("no CRS", "share the id a", "b.gpkg: 1 problem"))
+    for cause in ("no CRS", "share the id a", "no building has a height", "b.gpkg: 1 problem"):
+        assert cause in message
+
+
+def test_a_file_with_no_crs_is_asked_for_heights_only_if_nothing_gives_them(tmp_path):
+    path = save(tmp_path / "a.csv", id=["a"], lidar=9)
+    (table := tmp_path / "t.csv").write_text("id,floors\na,3\n")
+    for settings in (
+        {"default_height_m": 9},
+        {"columns": {"height": "lidar"}},
+        {"attributes": table},
+        {"roofs": city_json(tmp_path / "a.json", {"a": house_faces()})},
+    ):
+        assert refusal(path, **settings).startswith("a.csv: 1 problem\n  states no CRS")
+    assert "Did you mean lidar?" in refusal(path, columns={"height": "lidr"})
 
 
 @pytest.mark.parametrize(

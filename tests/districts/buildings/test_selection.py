@@ -93,3 +93,15 @@ def test_transformers_from_a_named_column_of_a_table(town, tmp_path):
 
 def test_no_transformer_column_gives_none(tmp_path):
     assert "transformer" not in read(save(tmp_path / "a.gpkg", height=9)).buildings
+
+
+def test_a_cell_that_says_there_is_no_value_names_no_transformer(tmp_path):
+    path = save(tmp_path / "a.gpkg", height=9, transformer=["North", "k.A.", "#NV", "--"])
+    assert set(read(path).buildings["transformer"]) == {"North"}
+
+
+def test_buildings_are_picked_however_accents_are_stored(tmp_path):
+    path = save(tmp_path / "a.gpkg", id=["a", "Müller"], height=9)
+    typed = "Mu\N{COMBINING DIAERESIS}ller"
+    district = read(path, select={"ids": [typed], "where": {"id": typed}})
+    assert district.buildings.index.tolist() == ["Müller"]

@@ -33,6 +33,16 @@ def test_a_folder_with_a_file_for_each_building(tmp_path):
     assert "named after no building: notes.txt" in said(demand)
 
 
+def test_a_file_or_a_column_names_its_building_however_its_accents_are_stored(tmp_path):
+    name = "Mu\N{COMBINING DIAERESIS}ller"
+    (folder := tmp_path / "water").mkdir()
+    write_rows(folder / f"{name}.csv", "time,kW", HOURS, 3)
+    path = write_rows(tmp_path / "m.csv", f"time,{name} [kW]", HOURS, 5)
+    demand = estimate_demand(DISTRICT, DemandSettings(hot_water=folder, electricity=path))
+    np.testing.assert_allclose(demand.hot_water_kw[2], 3)
+    np.testing.assert_allclose(demand.electricity_kw[2], 5)
+
+
 @pytest.mark.parametrize("key", ["space_heat", "cooling"])
 def test_heat_and_cooling_are_known_only_where_measured(tmp_path, key):
     kw = uneven(8760)

@@ -1,5 +1,7 @@
 """The calendar, the sun's time and the repairs, on made-up EPW files."""
 
+from unicodedata import normalize
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -179,8 +181,20 @@ def test_a_damaged_line_is_named(path):
         read_weather(path)
 
 
-def test_a_url_is_not_opened():
+def test_a_url_is_not_opened(path):
+    url = write_epw(path, clear_year()).as_uri()
     with pytest.raises(InputError, match="does not exist"):
-        read_weather("https://example.invalid/year.epw")
+        read_weather(url)
     with pytest.raises(ValueError, match="is a URL"):
-        WeatherFile(file="https://example.invalid/year.epw")
+        WeatherFile(file=url)
+
+
+@pytest.mark.parametrize(("stored", "typed"), [("NFC", "NFD"), ("NFD", "NFC")])
+def test_a_path_is_found_however_its_accents_are_stored(tmp_path, stored, typed):
+    real, given = (tmp_path / normalize(form, "météo/Genève.epw") for form in (stored, typed))
+    real.parent.mkdir()
+    write_epw(real, clear_year())
+    assert WeatherFile(file=given).file.samefile(real)
+    assert read_weather(given).latitude == 46.2
+    with pytest.raises(ValueError, match="there is no file"):
+        WeatherFile(file=given.with_name("Geneve.epw"))
