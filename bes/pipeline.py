@@ -1,12 +1,13 @@
 """A run from end to end: files, year, typical days, design, result."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import xarray as xr
 
+from bes.cautions import design_warnings, overglazed_buildings, unchecked_limits
 from bes.cluster.pricers import cluster_pricers
 from bes.design import Designer
 from bes.errors import NoDesignError
@@ -18,8 +19,8 @@ from bes.periods.choice import choose_periods
 from bes.periods.reduction import missed_totals
 from bes.reference import reference_case
 from bes.results.folder import check_output_folder
-from bes.results.indicators import sizes_at_derived_max
-from bes.results.result import Result, Scene
+from bes.results.result import Result
+from bes.results.scene import Scene
 from bes.results.year_check import year_warnings
 from bes.solving.other_solvers import check_solver
 from bes.solving.outcome import Listener, Progress
@@ -27,7 +28,7 @@ from bes.study import Study, load_study
 from bes.technologies import Technology
 from bes.workers import count_workers
 from bes.year import Year, read_year
-from districts.findings import Findings, Note, name_some
+from districts.findings import Findings, Note
 
 # Neighbours further away than this cast their shade, but are not stored with a result.
 _CONTEXT_KEPT_M = 100.0
@@ -58,18 +59,18 @@ class Prepared:
             district.roofs.reset_index(drop=True),
             district.source_crs,
         )
-        sky = self.year.solar._daylight.sky.cumulative()
+        sky = self.year.solar.cumulative_sky()
         design = design.assign(
             sky_diffuse_kwh_m2=("sky_patch", sky.diffuse_kwh_m2),
             sky_sun_kwh_m2=("sky_cell", sky.sun_kwh_m2),
             sky_sun_elevation=("sky_cell", sky.sun_elevation),
             sky_sun_azimuth=("sky_cell", sky.sun_azimuth),
         )
-        notes = [*self.notes, *_warnings(design)]
+        notes = [*self.notes, *design_warnings(design)]
         if full_year is not None:
             notes += year_warnings(full_year)
         elif self.study.clustering.days != "all":
-            notes += _unchecked_limits(design)
+            notes += unchecked_limits(design)
         return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
 
 
@@ -89,8 +90,12 @@ def prepare(study: Study, workers: int, progress: Listener | None = None) -> Pre
     findings.raise_problems()
     if progress:
         progress(Progress("Choosing typical days"))
-    inputs = choose_periods(year, study)
-    return Prepared(study, year, inputs, (*year.notes, *missed_totals(inputs)))
+    return _prepared(study, year, choose_periods(year, study))
+
+
+def _prepared(study: Study, year: Year, inputs: xr.Dataset) -> Prepared:
+    notes = (*year.notes, *overglazed_buildings(year), *missed_totals(inputs))
+    return Prepared(study, year, inputs, notes)
 
 
 def check(study: Study | Path | str, *, workers: int | None = None) -> tuple[Note, ...]:
@@ -205,10 +210,9 @@ def _design_for_the_year(
         if not (worst := worst_steps(operation, added)):
             break
         rounds, added = rounds + 1, added + worst
-        inputs = choose_periods(year, study, added)
-        prepared = Prepared(study, year, inputs, (*year.notes, *missed_totals(inputs)))
+        prepared = _prepared(study, year, choose_periods(year, study, added))
         try:
-            chosen = design(inputs)
+            chosen = design(prepared.inputs)
         except NoDesignError as error:
             lead = "A design for the typical days failed in the full year. With its worst days:"
             raise NoDesignError(f"{lead}\n{error}") from None
@@ -222,26 +226,3 @@ def _saved(result: Result, output: Path | str | None, progress: Listener | None)
             progress(Progress("Writing"))
         result.save(output)
     return result
-
-
-def _unchecked_limits(design: xr.Dataset) -> Iterator[Note]:
-    binding = design.indexes.get("limit", [])
-    if on_grid := [name for name in binding if name.startswith("grid.")]:
-        message = (
-            "binds on the typical days, which can understate its cost and miss hours that break "
-            "it. Check the design with bes run --full-year."
-        )
-        yield Note("warning", " and ".join(on_grid), message)
-
-
-def _warnings(design: xr.Dataset) -> Iterator[Note]:
-    for unit, buildings in sizes_at_derived_max(design).items():
-        message = (
-            "its size is at the bound that bes derives from the building in "
-            f"{name_some(buildings)}. A larger one might do better: set units.{unit}.max_size."
-        )
-        yield Note("warning", f"units.{unit}", message)
-    if design.attrs["status"] not in ("optimal", "evaluated"):
-        cause = "time ran out" if design.attrs["status"] == "time_limit" else "the search stalled"
-        message = f"{cause} before solve.gap was proved. The design is feasible; see its gap."
-        yield Note("warning", "solve", message)

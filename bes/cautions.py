@@ -1,0 +1,69 @@
+"""The warnings that a run adds to its notes, where a figure may mislead."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from bes.model.renovation import PREFIX
+from bes.results.indicators import sizes_at_derived_max
+from bes.year import Year
+from districts.archetypes import building_physics
+from districts.findings import Note, name_some
+
+WINDOW_LOSS_W_M2K = 1.5
+"""About what a double-glazed window loses, with its frame."""
+
+
+def overglazed_buildings(year: Year) -> Iterator[Note]:
+    """Name the buildings whose whole heat loss is less than their windows alone would have.
+
+    Windows go by facade area and heat loss by floor area, so a hall that counts as one floor gets
+    the sun of a large building and the losses of a small one.
+    """
+    series, surfaces = year.series, year.solar.surfaces
+    facade_m2 = surfaces[surfaces["kind"] == "facade"].groupby("building")["area_m2"].sum()
+    glazed_share = building_physics(year.district)["glazed_share"]
+    window_m2 = glazed_share * facade_m2.reindex(glazed_share.index, fill_value=0.0)
+    unnamed = ~series["heat_is_measured"].to_series()
+    for prefix, when in (("", ""), (PREFIX, "once renovated, ")):
+        if prefix + "heat_loss_kw_k" not in series:
+            continue
+        loss_w_k = 1000 * series[prefix + "heat_loss_kw_k"].to_series()
+        wrong = unnamed & (loss_w_k > 0) & (loss_w_k < WINDOW_LOSS_W_M2K * window_m2)
+        if wrong.any():
+            unnamed &= ~wrong
+            floor_m2 = series["floor_area_m2"].to_series()
+            listed = name_some(
+                f"{name} ({window_m2[name]:,.0f} m2 of window, {floor_m2[name]:,.0f} m2 of floor)"
+                for name in (loss_w_k / window_m2)[wrong].sort_values().index
+            )
+            message = (
+                f"{when}these lose less heat than their windows alone would, so they overheat and "
+                f"need too little heat: {listed}. Windows go by facade area, and heat loss by "
+                "floor area. Correct their floors or floor_area, or give them a glazed_share, a "
+                "heat_loss_w_m2k or a space_heat_kwh of their own."
+            )
+            yield Note("warning", "buildings", message)
+
+
+def unchecked_limits(design: xr.Dataset) -> Iterator[Note]:
+    binding = design.indexes.get("limit", [])
+    if on_grid := [name for name in binding if name.startswith("grid.")]:
+        message = (
+            "binds on the typical days, which can understate its cost and miss hours that break "
+            "it. Check the design with bes run --full-year."
+        )
+        yield Note("warning", " and ".join(on_grid), message)
+
+
+def design_warnings(design: xr.Dataset) -> Iterator[Note]:
+    for unit, buildings in sizes_at_derived_max(design).items():
+        message = (
+            "its size is at the bound that bes derives from the building in "
+            f"{name_some(buildings)}. A larger one might do better: set units.{unit}.max_size."
+        )
+        yield Note("warning", f"units.{unit}", message)
+    if design.attrs["status"] not in ("optimal", "evaluated"):
+        cause = "time ran out" if design.attrs["status"] == "time_limit" else "the search stalled"
+        message = f"{cause} before solve.gap was proved. The design is feasible; see its gap."
+        yield Note("warning", "solve", message)
