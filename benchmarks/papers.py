@@ -13,11 +13,8 @@ from pathlib import Path
 import pandas as pd
 
 import bes
-from bes.results.break_even import break_even
-from bes.sweeps.batching import batch
-from bes.sweeps.cases import Batch
 from bes.year import read_year
-from districts.examples import EXAMPLES, write_example
+from districts.examples import EXAMPLES
 
 
 def prepare(name: str, folder: Path, weather: Path | None, carbon: Path | None) -> Path:
@@ -25,7 +22,7 @@ def prepare(name: str, folder: Path, weather: Path | None, carbon: Path | None) 
     study, cases = folder / "study.toml", folder / "batch.toml"
     if study.exists():
         return cases
-    write_example(folder, name)
+    bes.write_example(folder, name)
     text = study.read_text(encoding="utf-8")
     if weather:
         text = text.replace("greensboro_tmy3.csv", weather.absolute().as_posix())
@@ -49,7 +46,7 @@ def arrays(result: bes.Result) -> str:
     return " ".join(f"{t:.0f}/{a:.0f}:{size:.1f}" for (t, a), size in kwp.items() if size >= 0.05)
 
 
-def each_result(cases: Batch) -> tuple[pd.DataFrame, list[bes.Result]]:
+def each_result(cases: bes.Batch) -> tuple[pd.DataFrame, list[bes.Result]]:
     table = cases.table.dropna(subset="point")
     results = [cases.result(row.case, int(row.point)) for row in table.itertuples()]
     short = table["case"].str.replace(r"[a-z_.]+=", "", regex=True)
@@ -92,7 +89,7 @@ def facades(table: pd.DataFrame, results: list[bes.Result]) -> None:
     print(full.assign(cost_per_kwh=yearly * full["full_kwp"] / full["pv_max_kwh"]).round(3))
     filling = table[table["scenario"] == "filling"]
     if (filling["pv_kwp"] > 0).sum() > 1:
-        print(break_even(filling, [0.15, 0.20], [0.0, 0.08, 0.10]).round(0))
+        print(bes.break_even(filling, [0.15, 0.20], [0.0, 0.08, 0.10]).round(0))
 
 
 def export_limits(table: pd.DataFrame, results: list[bes.Result]) -> None:
@@ -137,7 +134,7 @@ def main() -> None:
     printers = (orientation, facades, export_limits, zero_energy, self_consumption)
     for name in given.names:
         started, folder = time.process_time(), given.output / name
-        cases = batch(
+        cases = bes.batch(
             prepare(name, folder, given.weather, given.carbon), folder / "cases", workers=1
         )
         print(f"\n## {name}: {time.process_time() - started:.0f} s of CPU", flush=True)

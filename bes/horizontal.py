@@ -1,15 +1,8 @@
 """The simplification that all PV lies level and unshaded."""
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from districts.solar import Panels, SolarPotential
-
-
-def horizontal_yield(solar: SolarPotential, module: Panels) -> NDArray[np.float32]:
-    """kW for each kWp of a level module under an open sky, in each hour."""
-    return solar.horizontal_yield()
 
 
 def horizontal_options(solar: SolarPotential, module: Panels, kwh_kwp: float) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bes.results.files import write_csv, write_gpkg
 from bes.results.folder import check_output_folder, output_folder
-from bes.study import Study, load_study
+from bes.study import Study, as_study
 from bes.workers import count_workers
 from districts import read_district
 from districts.solar import SolarPotential, assess_solar
@@ -30,8 +30,7 @@ def solar(
     Raises:
         InputError: If an input is faulty, or `output` cannot be written.
     """
-    if not isinstance(study, Study):
-        study = load_study(study)
+    study = as_study(study)
     if output is not None:
         check_output_folder(Path(output))
     district = read_district(study.district)

@@ -24,7 +24,7 @@ from bes.results.scene import Scene
 from bes.results.year_check import year_warnings
 from bes.solving.other_solvers import check_solver
 from bes.solving.outcome import Listener, Progress
-from bes.study import Study, load_study
+from bes.study import Study, as_study
 from bes.technologies import Technology
 from bes.workers import count_workers
 from bes.year import Year, read_year
@@ -72,10 +72,6 @@ class Prepared:
         elif self.study.clustering.days != "all":
             notes += unchecked_limits(design)
         return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
-
-
-def as_study(study: Study | Path | str) -> Study:
-    return study if isinstance(study, Study) else load_study(study)
 
 
 def prepare(study: Study, workers: int, progress: Listener | None = None) -> Prepared:

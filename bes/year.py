@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bes.horizontal import horizontal_options, horizontal_yield
+from bes.horizontal import horizontal_options
 from bes.model.impacts import GRID_SERIES
 from bes.model.renovation import PREFIX, as_renovated
 from bes.reference_peaks import earlier_peaks, potential_peaks
@@ -71,7 +71,7 @@ def read_year(study: Study, workers: int = 1) -> Year:
 
     series = _building_series(district, demand, solar, study)
     series = series.assign({key: ("time", values) for key, values in rates.items()})
-    pv, level = study.units.pv, horizontal_yield(solar, study.solar.module)
+    pv, level = study.units.pv, solar.horizontal_yield()
     series["horizontal_yield_kwh_kwp"] = float(level.sum()) * pv.yield_factor
     year = Year(district, solar, series, tuple(dict.fromkeys(findings.notes)), pv.yield_factor)
     if pv.assume_horizontal:

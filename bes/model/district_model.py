@@ -44,8 +44,8 @@ class DistrictModel(Formulation):
     """All buildings of a district in one linopy model.
 
     Attributes:
-        inputs: The data, as the manual's page on the model lists them.
-        step_h: The length of a step.
+        inputs: The data, as an xarray Dataset. The manual's page on the model lists them.
+        step_h: The hours that a step lasts.
         electricity, gas: Balances whose shortfall is bought from the grid.
         space_heat, hot_water: Balances of the two heating circuits. What is supplied to them
             directly is hot enough for any need; `supply_heat` feeds both at a temperature.

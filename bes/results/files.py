@@ -45,6 +45,17 @@ def _as_text(value: object) -> object:
     return f"'{value}" if _is_formula(value) else value
 
 
+def surface_layers(surfaces: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
+    """Roofs are polygons and facades are lines, and a GIS wants one kind in a layer."""
+    table = building_first(surfaces)
+    return {f"{kind}s": table[table["kind"] == kind] for kind in ("roof", "facade")}
+
+
+def building_first(surfaces: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The surfaces with `building` and `surface` as their first columns."""
+    return surfaces.set_index("building", append=True).swaplevel().reset_index()
+
+
 def write_gpkg(layers: Mapping[str, gpd.GeoDataFrame], path: Path, crs: CRS) -> None:
     """Write layers in the CRS of the user's own file."""
     for name, layer in layers.items():

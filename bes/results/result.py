@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from bes.results import indicators, tables, year_check
-from bes.results.files import write_csv, write_gpkg
+from bes.results.files import building_first, surface_layers, write_csv, write_gpkg
 from bes.results.folder import output_folder
 from bes.results.grid_store import seasonal_store
 from bes.results.netcdf import read_groups, write_groups
@@ -150,9 +150,8 @@ class Result:
 
     def _write(self, folder: Path) -> None:
         write_essentials(self, folder)
-        surfaces = self.surfaces.set_index("building", append=True).swaplevel().reset_index()
         for name, table in {
-            "surfaces": surfaces,
+            "surfaces": building_first(self.surfaces),
             "pv": self.pv,
             "operation": self.operation,
             "transformer_operation": self.transformer,
@@ -165,10 +164,8 @@ class Result:
             write_csv(self.breaches, folder / "breaches.csv")
             hourly = tables.transformer_operation(self.full_year)
             write_csv(hourly, folder / "full_year_transformer.csv")
-        layers = {f"{kind}s": surfaces[surfaces["kind"] == kind] for kind in ("roof", "facade")}
-        write_gpkg(
-            {"buildings": self.buildings, **layers}, folder / "district.gpkg", self._scene.crs
-        )
+        layers = {"buildings": self.buildings, **surface_layers(self.surfaces)}
+        write_gpkg(layers, folder / "district.gpkg", self._scene.crs)
 
     def _groups(self) -> dict[str, xr.Dataset]:
         root = self.data.assign_attrs(

@@ -1,6 +1,6 @@
 """A study: every input and setting of a run."""
 
-from bes.study.loading import load_study
+from bes.study.loading import as_study, load_study
 from bes.study.tables import ModelSettings, Study
 
-__all__ = ["ModelSettings", "Study", "load_study"]
+__all__ = ["ModelSettings", "Study", "as_study", "load_study"]

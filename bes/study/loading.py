@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from bes.study.complaints import explain
 from bes.study.tables import Study
 from districts.findings import Findings, InputError, Problem
+from districts.section import as_stored
 from districts.tables import decode_text
 
 # A Windows path between double quotes, whose backslashes TOML would read as escapes.
@@ -36,16 +37,20 @@ def load_study(path: Path | str, changes: Mapping[str, Any] | None = None) -> St
     Raises:
         InputError: With every problem that the file has.
     """
-    path = Path(path)
+    path = as_stored(Path(path))
     if path.is_dir():
         path = path / "study.toml"
     tables = apply_changes(_respell(read_toml(path), {"folder": path.parent}), changes or {})
     return validate_study(tables, path.parent, path.name)
 
 
+def as_study(study: Study | Path | str) -> Study:
+    return study if isinstance(study, Study) else load_study(study)
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in whatever encoding an editor gave it."""
-    if not path.is_file():
+    if not (path := as_stored(path)).is_file():
         remedy = "`bes init` writes a study for your files, and `bes example` one to try."
         raise InputError(Problem(str(path), f"there is no such file. {remedy}"))
     text = _WINDOWS_PATH.sub(

@@ -95,3 +95,10 @@ def test_a_change_reaches_into_a_bare_path(load):
 def test_a_missing_study_says_how_to_get_one(tmp_path):
     with pytest.raises(InputError, match="bes init"):
         load_study(tmp_path)
+
+
+def test_a_folder_is_found_however_its_accents_are_stored(load, tmp_path):
+    load(CLEAN)
+    (tmp_path / "Gene\u0300ve").mkdir()
+    (tmp_path / "Gene\u0300ve" / "study.toml").write_text(CLEAN.replace("data", "../data"), "utf-8")
+    assert load_study(tmp_path / "Gen\u00e8ve").grid.buy == 0.3

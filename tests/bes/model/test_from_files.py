@@ -1,5 +1,8 @@
 """The features whose inputs come from a study's files, on the example house."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,6 +67,17 @@ def test_real_stretches_have_every_series_and_can_be_operated(everything):
     assert inputs["renovated_supply_c"].max() <= 41.5
     with Designer(inputs, study) as designer:
         assert designer.design()["indoor_c_start"].dims == ("building", "period")
+
+
+def test_the_inputs_that_the_manual_promises_a_technology(everything):
+    study, year = everything
+    page = (Path(__file__).parents[3] / "docs" / "model.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (`.*?`) \| (.*?) \|", page.split("| Names |")[1], re.MULTILINE)
+    promised = {name.strip("`"): dims for names, dims in rows for name in names.split(", ")}
+    assert "thermostat_heat_kw" in promised
+    days = reduce_year(year, choose_days(year.series, study.clustering), study.comfort)
+    for inputs in (days, cut_year(year, study.comfort, length_days=2)):
+        assert {name: ", ".join(inputs[name].dims) for name in promised} == promised
 
 
 def test_the_potential_peak_is_that_of_full_roofs(everything):
