@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from districts.findings import Note
+from districts.findings import Note, counted
 from districts.weather import Weather
 
 
@@ -58,8 +58,6 @@ class District:
         return f"<div><p><b>District:</b> {html.escape(text)}</p>{table}</div>"
 
     def _in_short(self) -> str:
-        count, floor_m2 = len(self.buildings), self.buildings["floor_area_m2"].sum()
-        return (
-            f"{count:,} building{'s' * (count != 1)}, {floor_m2:,.0f} m² heated, "
-            f"weather of {self.weather.name}"
-        )
+        buildings = counted(len(self.buildings), "building")
+        floor_m2 = self.buildings["floor_area_m2"].sum()
+        return f"{buildings}, {floor_m2:,.0f} m² heated, weather of {self.weather.name}"

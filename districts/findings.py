@@ -41,7 +41,7 @@ class InputError(ValueError):
             by_source.setdefault(problem.source, []).append(problem.message)
         lines = []
         for source, messages in by_source.items():
-            lines.append(f"{source}: {len(messages)} problem{'s' if len(messages) > 1 else ''}")
+            lines.append(f"{source}: {counted(len(messages), 'problem')}")
             lines.extend(f"  {message}" for message in messages)
         return "\n".join(lines)
 
@@ -77,3 +77,7 @@ def name_some(names: Iterable[object], most: int = 5) -> str:
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

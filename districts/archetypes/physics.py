@@ -66,7 +66,7 @@ def note_unknown_years(district: District) -> list[Note]:
     if not unknown.any():
         return []
     names = name_some(sorted(unknown.index[unknown]))
-    message = f"{unknown.sum()} with no year have the heat loss of one built in {DEFAULT_YEAR}"
+    message = f"with no year, the heat loss is that of one built in {DEFAULT_YEAR}"
     return [Note("assumed", "buildings", f"{message}: {names}.")]
 
 

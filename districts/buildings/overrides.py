@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from districts.archetypes import OVERRIDES
@@ -33,20 +34,19 @@ def _columns(attributes: Attributes, name: str) -> list[Column]:
 def read_overrides(attributes: Attributes, findings: Findings) -> pd.DataFrame:
     """A column for each archetype value that some building overrides."""
     overrides = pd.DataFrame(index=attributes.index)
+    taken: dict[str, list[str]] = {}
     for name in OVERRIDES:
-
-        def read(column: Column, unit: str = name.rpartition("_")[2]) -> pd.Series:
+        dimension = _DIMENSIONS.get(name.rpartition("_")[2], "")
+        values = pd.Series(np.nan, attributes.index)
+        for column in _columns(attributes, name):
             cells = column.cells.map(lambda text: _ANSWERS.get(fold(text), text))
-            return read_numbers(replace(column, cells=cells), findings, _DIMENSIONS.get(unit, ""))
-
-        values = attributes.first_value(name, _columns(attributes, name), read)
-        if values.notna().any():
-            overrides[name] = values
-    if len(overrides.columns):
-        listed = ", ".join(
-            f"{name} from {' and '.join(attributes.used[name])}" for name in overrides
-        )
-        findings.note("assumed", attributes.source, f"archetype values are replaced: {listed}.")
+            new = read_numbers(replace(column, cells=cells), findings, dimension)
+            if (values.isna() & new.notna()).any():
+                origin = "" if column.name == name else f" from {column.name}"
+                taken.setdefault(column.source, []).append(name + origin)
+                overrides[name] = values = values.fillna(new)
+    for source, names in taken.items():
+        findings.note("assumed", source, f"archetype values are replaced: {', '.join(names)}.")
     return overrides
 
 

@@ -25,6 +25,7 @@ from districts.buildings.tabular_files import read_cells
 from districts.district import District
 from districts.findings import Findings, InputError, Problem, name_some
 from districts.weather_files import read_weather
+from districts.weather_files.plain_table import NO_PLACE
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,8 @@ def survey_district(files: DistrictFiles) -> Survey:
                 neighbours = _neighbours(stock, context_layer, files, findings)
     with findings.collecting():
         weather = read_weather(files.weather, site=site)
+    # The buildings will place the weather, once their own problems are settled.
+    findings.problems = [p for p in findings.problems if p.message != NO_PLACE]
     if layer is not None and stock is None and weather is not None:
         station = weather.latitude, weather.longitude
         findings.problems = [suggest_crs(p, layer.shapes, station) for p in findings.problems]

@@ -92,7 +92,8 @@ def layer_of(
         raise InputError(Problem(source, "holds no buildings. Give the model's file of buildings."))
     limits.check_limit(source, len(solids), limits.MAX_FEATURES, "buildings")
     if others:
-        message = f"{len(others)} objects that are not buildings: {name_some(sorted(set(others)))}."
+        kinds = name_some(sorted(set(others)))
+        message = f"objects that are not buildings, {len(others):,} in all: {kinds}."
         findings.note("left out", source, message)
     table = pd.DataFrame(
         [solid.attributes for solid in solids], np.arange(1, len(solids) + 1), dtype=object

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from districts.findings import Findings, InputError, Note, Problem, name_some
+from districts.findings import Findings, InputError, Note, Problem, counted, name_some
 from districts.tables.delimited import Row, split_text
 from districts.tables.header import find_named_layout, find_series_layout
 from districts.tables.limits import check_file, check_shape
@@ -160,7 +160,7 @@ def read_table(
     cells = _gather(chain(sample[layout.data :], rows), header, path.name)
     above = tuple(map(tuple, top[: layout.header.start]))
     if above:
-        lines = f"{len(above)} row{'s' if len(above) > 1 else ''}"
+        lines = counted(len(above), "row")
         first = " ".join(filter(None, above[0]))[:50]
         findings.note("left out", path.name, f"{lines} above the table, from {first!r}.")
     return Table(path.name, cells, above, separator, decimal, tuple(findings.notes))

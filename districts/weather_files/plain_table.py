@@ -16,6 +16,8 @@ from districts.weather_files.settings import WeatherFile
 from districts.weather_files.station import with_station
 from districts.zones import parse_zone, zone_at
 
+NO_PLACE = "does not say where it is from. Set the weather's `latitude` and `longitude`."
+
 # Matched against a name without its unit, case, accents, spaces and punctuation.
 _NAMES = {
     "ghi": r"ghi|gh|ggh|ghor|irr|(global|solar|shortwave)(horizontal|solar)?(irradiance|radiation)?"
@@ -53,8 +55,7 @@ def read_plain_table(
     if file.latitude is not None and file.longitude is not None:
         site = (file.latitude, file.longitude)
     elif site is None:
-        message = "does not say where it is from. Set the weather's `latitude` and `longitude`."
-        raise InputError(Problem(table.source, message))
+        raise InputError(Problem(table.source, NO_PLACE))
     else:
         message = f"taken to be from the buildings' place, {site[0]:.3f}, {site[1]:.3f}."
         findings.note("assumed", table.source, f"{message} Else set `latitude` and `longitude`.")

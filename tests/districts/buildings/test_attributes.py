@@ -283,3 +283,11 @@ def test_a_table_that_cannot_be_joined_is_refused(joined):
     assert "no column holds the ids" in joined("id,year\nx,1950\n", reader=refusal)
     assert "no column holds the ids" in joined("height,year\n7,1950\n", reader=refusal)
     assert "rows 2 and 3 share" in joined("id,year\n007,1950\n007,1960\n", reader=refusal)
+
+
+def test_each_replaced_value_is_credited_to_its_file(tmp_path):
+    (table := tmp_path / "t.csv").write_text("id,supply_c\na,55\n")
+    path = save(tmp_path / "a.gpkg", id="a", height=9, wwr=0.2, supply_c=70)
+    district = read(path, attributes=table)
+    assert noted(district, "assumed", "t.csv", "replaced: supply_c.")
+    assert noted(district, "assumed", "a.gpkg", "replaced: glazed_share from wwr.")

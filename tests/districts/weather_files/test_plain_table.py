@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from districts import InputError, WeatherFile, read_weather
+from districts import DistrictFiles, InputError, WeatherFile, read_district, read_weather
+from tests.districts.buildings.drawn import save
 from tests.districts.made_up import said, write_rows
 from tests.districts.weather_files.clear_sky import GENEVA, clear_year
 
@@ -77,3 +78,11 @@ def test_a_table_needs_a_place_and_a_wrong_unit_is_refused(tmp_path):
         read_weather(path)
     with pytest.raises(InputError, match=r"set units\.temperature"):
         read_weather(path, SITE)
+
+
+def test_a_table_is_not_asked_for_the_place_that_the_buildings_will_give(tmp_path):
+    columns = TIMES.astype(str), YEAR["temperature"], YEAR["ghi"]
+    weather = write_rows(tmp_path / "w.csv", "time,temperature,ghi", *columns)
+    with pytest.raises(InputError, match="states no CRS") as caught:
+        read_district(DistrictFiles(buildings=save(tmp_path / "a.csv", height=9), weather=weather))
+    assert len(caught.value.problems) == 1
