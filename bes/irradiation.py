@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from bes.results.files import write_csv, write_gpkg
+from bes.results.files import building_first, surface_layers, write_csv, write_gpkg
 from bes.results.folder import check_output_folder, output_folder
 from bes.study import Study, as_study
 from bes.workers import count_workers
@@ -38,10 +38,8 @@ def solar(
         district, study.site, study.solar, workers=count_workers(workers), progress=progress
     )
     if output is not None:
-        table = potential.surfaces.set_index("building", append=True).swaplevel().reset_index()
-        # Roofs are polygons and facades are lines, and a GIS wants one kind in a layer.
-        layers = {f"{kind}s": table[table["kind"] == kind] for kind in ("roof", "facade")}
         with output_folder(Path(output)) as folder:
-            write_csv(table, folder / "surfaces.csv")
+            write_csv(building_first(potential.surfaces), folder / "surfaces.csv")
+            layers = surface_layers(potential.surfaces)
             write_gpkg(layers, folder / "surfaces.gpkg", district.source_crs)
     return replace(potential, notes=district.notes + potential.notes)
