@@ -14,6 +14,7 @@ from districts.findings import InputError, Problem
 
 DEFAULT_RADIUS_M = 200.0
 
+# A problem that names a key can be settled in the study, so a draft is worth writing.
 _SETTING = re.compile(r"(?i)set district\.|in district\.columns|under \[district\]")
 
 
@@ -53,6 +54,7 @@ def start_study(
     radius_m: float,
     changes: Mapping[str, Any],
 ) -> tuple[Path, Survey]:
+    """As `init_study`, but also return what was read."""
     path = folder / "study.toml"
     if around is not None and buildings is None and weather is None:
         # Nobody's server should be asked for a study that cannot be written.

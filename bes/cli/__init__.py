@@ -1,5 +1,8 @@
 """The `bes` command."""
 
+from importlib.metadata import version
+from typing import Annotated
+
 import typer
 
 from bes.cli.batch import batch
@@ -32,9 +35,19 @@ app.command()(report)
 app.command()(break_even)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"bes {version('district-bes')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _commands() -> None:
-    """Keep every command under its name."""
+def _before_any_command(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Take the options that belong to no command."""
 
 
 def main() -> None:

@@ -5,24 +5,26 @@ from bes.cli.options import (
     StudyFile,
     Workers,
     console,
+    counted,
     open_study,
     plain_errors,
     print_notes,
 )
+from bes.cli.progress import live_progress
 
 
 def check(study: StudyFile, changes: Changes = None, workers: Workers = None) -> None:
     """Read everything, and list what was assumed, repaired or wrong."""
-    with plain_errors():
+    with plain_errors(), live_progress() as progress:
         from bes.pipeline import prepare
         from bes.workers import count_workers
 
-        prepared = prepare(open_study(study, changes), count_workers(workers))
+        prepared = prepare(open_study(study, changes), count_workers(workers), progress)
     print_notes(prepared.notes)
     inputs = prepared.inputs
     console.print(
-        f"No problems. {inputs.sizes['building']:,} buildings with "
-        f"{float(inputs['floor_area_m2'].sum()):,.0f} m2 of heated floor need, each year:"
+        f"No problems. {counted(inputs.sizes['building'], 'building')} with "
+        f"{float(inputs['floor_area_m2'].sum()):,.0f} m2 of heated floor. Demand in a year:"
     )
     for label, key in {
         "space heat": "thermostat_heat_year_kwh",

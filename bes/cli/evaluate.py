@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from bes.cli.options import Changes, Output, StudyFile, Workers, console, open_study, plain_errors
+from bes.cli.options import (
+    Changes,
+    Output,
+    StudyFile,
+    Workers,
+    open_study,
+    plain_errors,
+    print_written,
+)
 from bes.cli.progress import live_progress
 
 
@@ -33,4 +41,4 @@ def evaluate(
         from bes.cli.summary import print_summary
 
         print_summary(result)
-    console.print(f"Wrote {output}", soft_wrap=True)
+    print_written(output)

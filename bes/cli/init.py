@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bes.cli.options import Changes, console, plain_errors, print_notes
+from bes.cli.options import Changes, console, counted, plain_errors, print_notes
 
 
 def _file(help_text: str) -> typer.models.OptionInfo:
@@ -52,9 +52,9 @@ def init(
     if around is not None:
         console.print("Buildings: (c) OpenStreetMap contributors, ODbL. Weather: PVGIS, EC JRC.")
     console.print(
-        f"Wrote {path}. Buildings: {len(district.buildings):,}, with "
-        f"{district.buildings['floor_area_m2'].sum():,.0f} m2 of heated floor; "
-        f"{len(district.context):,} more cast shade.\n"
+        f"Wrote {path}: {counted(len(district.buildings), 'building')} with "
+        f"{district.buildings['floor_area_m2'].sum():,.0f} m2 of heated floor, "
+        f"shaded by {counted(len(district.context), 'neighbour')}.\n"
         f"Look over its guesses, then design it with:\n  bes run {path} -o results",
         soft_wrap=True,
     )

@@ -25,6 +25,10 @@ Workers = Annotated[
     int | None,
     typer.Option("--workers", min=1, metavar="N", help="Threads. Default: one for each core."),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers."),
+]
 
 # Ids and paths are the user's text, never markup.
 console = Console(markup=False, highlight=False, emoji=False)
@@ -41,6 +45,14 @@ def open_study(path: Path, changes: list[str] | None) -> "Study":
 def print_notes(notes: Iterable["Note"]) -> None:
     for note in notes:
         console.print(str(note), style="yellow" if note.kind == "warning" else None, soft_wrap=True)
+
+
+def print_written(output: Path) -> None:
+    console.print(f"Wrote {output}. Open {output / 'report.html'} in a browser.", soft_wrap=True)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 @contextmanager

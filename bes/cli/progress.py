@@ -18,9 +18,10 @@ _LOG_EVERY_S = 10.0
 
 
 def describe(progress: "Progress") -> str:
-    parts = [progress.stage]
-    if math.isfinite(progress.value):
-        parts.append(f"best {progress.value:,.0f}")
+    # Where no design exists the bound grows without end, so it is shown only beside a design.
+    if not math.isfinite(progress.value):
+        return progress.stage
+    parts = [progress.stage, f"best {progress.value:,.0f}"]
     if math.isfinite(progress.bound):
         parts.append(f"bound {progress.bound:,.0f}")
     if math.isfinite(progress.gap):

@@ -6,7 +6,15 @@ from typing import Annotated
 
 import typer
 
-from bes.cli.options import Changes, Output, Workers, console, open_study, plain_errors
+from bes.cli.options import (
+    Changes,
+    Output,
+    Scheduler,
+    Workers,
+    open_study,
+    plain_errors,
+    print_written,
+)
 from bes.cli.progress import live_progress
 
 
@@ -24,12 +32,7 @@ def run(
         ),
     ] = False,
     workers: Workers = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(
-            "--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers."
-        ),
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Design the district, to a proved distance from the optimum."""
     with plain_errors(), tempfile.TemporaryDirectory() as scratch:
@@ -48,4 +51,4 @@ def run(
         from bes.cli.summary import print_summary
 
         print_summary(result)
-    console.print(f"Wrote {output}", soft_wrap=True)
+    print_written(output)

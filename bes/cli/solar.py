@@ -11,6 +11,7 @@ from bes.cli.options import (
     StudyFile,
     Workers,
     console,
+    counted,
     error_console,
     open_study,
     plain_errors,
@@ -46,8 +47,7 @@ def solar(
 
 
 def _summary(surfaces: "pd.DataFrame") -> Table:
-    count = surfaces["building"].nunique()
-    table = Table(f"{count:,} building{'s' * (count != 1)}", box=None)
+    table = Table(counted(surfaces["building"].nunique(), "building"), box=None)
     by_kind = []
     for kind in ("roof", "facade"):
         table.add_column(f"{kind.title()}s", justify="right")

@@ -6,9 +6,11 @@ from typing import Any
 from rich import box
 from rich.table import Column, Table
 
-from bes.cli.options import console, print_notes
+from bes.cli.options import console, counted, print_notes
 from bes.results.result import Result
+from bes.results.series import sizes_of
 
+_MONEY = ("capex", "opex", "totex")
 _SIZE_UNITS = {"kw": "kW", "kwh": "kWh", "kwp": "kWp"}
 _STATUS = {"optimal": "Optimal", "time_limit": "Time ran out", "stalled": "The search stalled"}
 
@@ -21,8 +23,8 @@ def print_summary(result: Result) -> None:
     if summary["status"] in _STATUS:
         outcome = f"{_STATUS[summary['status']]}: {proof} the least {objective}."
     console.print(
-        f"\n{_count(summary['buildings'], 'building')}, {summary['floor_area_m2']:,.0f} m2 heated. "
-        + outcome,
+        f"\n{counted(summary['buildings'], 'building')}, "
+        f"{summary['floor_area_m2']:,.0f} m2 heated. {outcome}",
         style="bold",
     )
     console.print(_figures(result))
@@ -32,7 +34,7 @@ def print_summary(result: Result) -> None:
     warnings = [note for note in result.notes if note.kind == "warning"]
     print_notes(warnings)
     if others := len(result.notes) - len(warnings):
-        console.print(f"notes.txt lists {others} things that were assumed, repaired or left out.")
+        console.print(f"notes.txt lists {counted(others, 'thing')} assumed, repaired or left out.")
 
 
 def _figures(result: Result) -> Table:
@@ -69,10 +71,10 @@ def _figures(result: Result) -> Table:
 def _equipment(result: Result) -> Table:
     table = Table("Equipment", "Buildings", "Size", "", box=box.SIMPLE)
     table.columns[1].justify = table.columns[2].justify = "right"
-    for name, size in result.data.items():
-        if "size_of" in size.attrs and (count := int((size > 1e-6).sum())):
-            unit = str(name).rpartition("_size_")[2]
-            label = size.attrs["size_of"].replace("_", " ").replace("pv", "PV")
+    for name, size in sizes_of(result.data).items():
+        if count := int((size > 1e-6).sum()):
+            unit = str(size.name).rpartition("_size_")[2]
+            label = name.replace("_", " ").replace("pv", "PV")
             table.add_row(
                 label, f"{count:,}", f"{float(size.sum()):,.1f}", _SIZE_UNITS.get(unit, unit)
             )
@@ -84,8 +86,9 @@ def _savings(summary: dict[str, Any]) -> str:
         return f"{abs(saved):,.{digits}f} {unit} {'less' if saved >= 0 else 'more'}"
 
     money = summary["currency"]
+    lead = "The estimate against" if "full_year" in summary else "Against"
     text = (
-        f"Against the reference (gas boilers, no PV): {change(summary['totex_saved'], money, 0)} "
+        f"{lead} the reference (gas boilers, no PV): {change(summary['totex_saved'], money, 0)} "
         f"and {change(summary['gwp_saved_kg'] / 1000, 't CO2-eq', 1)} a year."
     )
     if summary["payback_years"]:
@@ -96,19 +99,18 @@ def _savings(summary: dict[str, Any]) -> str:
 
 
 def _limits(summary: dict[str, Any]) -> Iterator[str]:
-    objective = summary["objective"]
-    unit = summary["currency"] if objective in ("capex", "opex", "totex") else f"of {objective}"
+    objective, money = summary["objective"], summary["currency"]
+    unit = money if objective in _MONEY else f"of {objective}"
     for limit, value in summary["marginal_values"].items():
         more = "kW" if limit.endswith("_kw") else "unit"
-        yield f"{limit} binds: one more {more} is worth about {value:,.4g} {unit} a year."
+        if limit.removeprefix("goal.limits.") in _MONEY:
+            more = money
+        worth = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        yield f"{limit} binds: one more {more} is worth about {worth} {unit} a year."
 
 
 def _verdict(summary: dict[str, Any]) -> Iterator[str]:
     if year := summary.get("full_year"):
         verdict = "holds in every hour of" if year["holds"] else "does NOT hold through"
-        again = f", after {_count(year['rounds'], 'round')} of mending" if year["rounds"] else ""
+        again = f", after {counted(year['rounds'], 'round')} of mending" if year["rounds"] else ""
         yield f"The design {verdict} the year{again}. seasons.csv has the figures by season."
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"

@@ -14,6 +14,8 @@ from districts.buildings.reading import Survey
 from districts.findings import InputError
 
 Tables = dict[str, Any]
+Guesses = Mapping[str, tuple[Any, str]]
+"""For each key, the value that is in force and a remark on it."""
 
 UNFINISHED = "# UNFINISHED: the files cannot be read until these problems are settled."
 _PLACEHOLDERS = {"crs": "EPSG:0000", "layer": "", "default_height_m": 9.0, "encoding": "cp1252"}
@@ -35,6 +37,10 @@ def study_lines(
     survey: Survey | None,
     error: InputError | None,
 ) -> Iterator[str]:
+    """The file's lines, with the guesses of the `survey`, or else the `error` that prevented one.
+
+    `beside` holds the keys of the files that were found, and not given.
+    """
     if error is not None:
         yield UNFINISHED
         for problem in error.problems:
@@ -62,10 +68,6 @@ def study_lines(
     for name in defaults | tables:
         if name not in ("district", "format_version"):
             yield from _table(name, tables.get(name, {}), defaults.get(name, {}))
-
-
-Guesses = Mapping[str, tuple[Any, str]]
-"""For each key, the value that is in force and a remark on it."""
 
 
 def _guesses(files: DistrictFiles, survey: Survey) -> Guesses:

@@ -61,7 +61,7 @@ def test_the_study_shows_its_guesses_and_they_can_be_uncommented():
     )
     result = init(path)
     assert result.exit_code == 0
-    assert "Buildings: 4" in result.output
+    assert "4 buildings with" in result.output
     assert "in feet" in result.output
     text = written()
     assert tomllib.loads(text)["district"] == {
@@ -118,8 +118,9 @@ def test_files_that_need_a_setting_give_an_unfinished_study():
     assert "EPSG:32617" in result.output
     assert written().startswith("# UNFINISHED")
     assert "# crs = " in written()
-    assert init(path, "--set", "district.crs=32617").exit_code == 2
+    assert "no building has a height" in result.output
     assert "# default_height_m = " in written()
+    assert init(path, "--set", "district.crs=32617").exit_code == 2
     assert "already there" in init(path, "--set", "district.default_height_m=6").output
     settings = "--set", "district.crs=32617", "--set", "district.default_height_m=6"
     assert init(path, *settings).exit_code == 0
