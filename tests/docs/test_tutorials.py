@@ -42,6 +42,8 @@ def test_first_district(follow):
     assert round(design["capex"] / reference["capex"]) == 5
     assert round(5 * design["totex_saved"] / reference["totex"]) == 2
     assert design["export_kwh"] > design["import_kwh"]
+    assert abs(design["gwp_kg"]) < 0.1 * reference["gwp_kg"]
+    assert design["space_heat_kwh"] > reference["space_heat_kwh"]
     assert min(design["peak_import_kw"], design["peak_export_kw"]) > 3 * reference["peak_import_kw"]
     assert Path("results/report.html").is_file()
     assert Path("school.html").is_file()
