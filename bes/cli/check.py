@@ -5,7 +5,6 @@ from bes.cli.options import (
     StudyFile,
     Workers,
     console,
-    counted,
     open_study,
     plain_errors,
     print_notes,
@@ -18,6 +17,7 @@ def check(study: StudyFile, changes: Changes = None, workers: Workers = None) ->
     with plain_errors(), live_progress() as progress:
         from bes.pipeline import prepare
         from bes.workers import count_workers
+        from districts.findings import counted
 
         prepared = prepare(open_study(study, changes), count_workers(workers), progress)
     print_notes(prepared.notes)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bes.cli.options import Changes, console, counted, plain_errors, print_notes
+from bes.cli.options import Changes, console, plain_errors, print_notes
 
 
 def _file(help_text: str) -> typer.models.OptionInfo:
@@ -33,7 +33,7 @@ def init(
     with plain_errors():
         from bes.starting import DEFAULT_RADIUS_M, start_study
         from bes.study.loading import parse_changes
-        from districts.findings import InputError, Problem
+        from districts.findings import InputError, Problem, counted
 
         if radius is not None and around is None:
             raise InputError(Problem("--radius", "goes with --around LAT,LON."))

@@ -51,10 +51,6 @@ def print_written(output: Path) -> None:
     console.print(f"Wrote {output}. Open {output / 'report.html'} in a browser.", soft_wrap=True)
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Exit with 2 for bad input, 3 for no design, and 1 for a fault of the program's own."""

@@ -11,7 +11,6 @@ from bes.cli.options import (
     StudyFile,
     Workers,
     console,
-    counted,
     error_console,
     open_study,
     plain_errors,
@@ -47,6 +46,8 @@ def solar(
 
 
 def _summary(surfaces: "pd.DataFrame") -> Table:
+    from districts.findings import counted
+
     table = Table(counted(surfaces["building"].nunique(), "building"), box=None)
     by_kind = []
     for kind in ("roof", "facade"):

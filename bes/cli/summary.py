@@ -6,9 +6,10 @@ from typing import Any
 from rich import box
 from rich.table import Column, Table
 
-from bes.cli.options import console, counted, print_notes
+from bes.cli.options import console, print_notes
 from bes.results.result import Result
 from bes.results.series import sizes_of
+from districts.findings import counted
 
 _MONEY = ("capex", "opex", "totex")
 _SIZE_UNITS = {"kw": "kW", "kwh": "kWh", "kwp": "kWp"}
