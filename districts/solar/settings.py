@@ -1,13 +1,16 @@
 """The `[site]` and `[solar]` tables of a study."""
 
+from inspect import signature
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from districts.section import InputPath, Section
+from skydome import pv_yield
 
 Tilt = Annotated[float, Field(ge=0, le=90)]
 Azimuth = Annotated[float, Field(ge=0, le=360)]
+_MODULE = {name: own.default for name, own in signature(pv_yield).parameters.items()}
 
 
 class Site(Section):
@@ -22,24 +25,24 @@ class Site(Section):
 class Panels(Section):
     """The PV module, and what lies between it and the meter."""
 
-    efficiency: float = Field(0.20, ge=0.01, le=0.5)
+    efficiency: float = Field(_MODULE["efficiency"], ge=0.01, le=0.5)
     """At 25 C and 1,000 W/m2; also the kWp of one m2."""
-    efficiency_loss_per_k: float = Field(0.0012, ge=0, le=0.002)
+    efficiency_loss_per_k: float = Field(_MODULE["efficiency_loss_per_k"], ge=0, le=0.002)
     """The fall in efficiency for each K: the datasheet's power coefficient times efficiency. The
     default is 0.6 % of the power a kelvin; for 0.35 %, set 0.0007."""
-    heat_loss_w_m2k: float = Field(29.1, ge=10, le=100)
+    heat_loss_w_m2k: float = Field(_MODULE["heat_loss_w_m2k"], ge=10, le=100)
     """The constant heat loss factor of the PVsyst cell temperature model, W/m2K."""
     facade_heat_loss_w_m2k: float | None = Field(None, ge=10, le=100)
     """The same for modules on facades, W/m2K, if it differs."""
-    wind_heat_loss_w_s_m3k: float = Field(0.0, ge=0, le=20)
+    wind_heat_loss_w_s_m3k: float = Field(_MODULE["wind_heat_loss_w_s_m3k"], ge=0, le=20)
     """Further heat loss for each m/s of wind, W/m2K."""
-    absorptance: float = Field(0.9, gt=0, le=1)
+    absorptance: float = Field(_MODULE["absorptance"], gt=0, le=1)
     """The share of the light that the module absorbs."""
     glass_b0: float = Field(0.05, ge=0, le=0.5)
     """Reflection at oblique incidence, as b0 of the ASHRAE model. 0 switches it off."""
-    inverter_efficiency: float = Field(0.97, gt=0, le=1)
+    inverter_efficiency: float = Field(_MODULE["inverter_efficiency"], gt=0, le=1)
     """AC over DC power."""
-    system_loss: float = Field(0.114, ge=0, lt=1)
+    system_loss: float = Field(_MODULE["system_loss"], ge=0, lt=1)
     """The share lost to soiling, mismatch, wiring and outages: PVWatts' 14.08 % less shading."""
 
 
