@@ -79,5 +79,5 @@ def name_some(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(texts[:most]) + rest
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+def counted(count: float, thing: str) -> str:
+    return f"{count:,.{1 if count % 1 else 0}f} {thing}{'' if count == 1 else 's'}"

@@ -7,7 +7,7 @@ import numpy as np
 from bes.charts.balances import Series, hours
 from bes.charts.style import ALERT, INK, REFERENCE, SERIES, Chart, axis, chart, plain, rounded
 from bes.charts.wording import format_number
-from bes.results.result import Result
+from bes.results.result import Result, has_estimate
 
 _MOST_POINTS = 500
 
@@ -40,7 +40,7 @@ def transformer_chart(result: Result) -> Chart:
     cases = (
         ("Reference", result.reference, REFERENCE, "dash"),
         ("Full year", result.full_year, INK, "dot"),
-        ("This design", design, SERIES[0], "solid"),
+        ("Typical days" if has_estimate(result) else "This design", design, SERIES[0], "solid"),
     )
     for case, data, colour, dash in cases:
         if data is None:

@@ -1,7 +1,7 @@
 """What a reader needs first: the design against its reference, and how far it can be trusted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bes.charts.balances import SMALLEST
@@ -9,15 +9,21 @@ from bes.charts.transformer import limits_kw
 from bes.charts.wording import Quantity, format_number, in_sentence, name_of, quantity
 from bes.report.markup import Table
 from bes.results.indicators import summary_key
-from bes.results.result import Result
+from bes.results.result import Result, has_estimate
 from bes.results.series import sizes_of
+from districts.findings import counted
 
 Summary = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Card:
-    """One headline figure. Each bar is its start and length, in per cent of the card's width."""
+    """One headline figure. Each bar is its start and length, in per cent of the card's width.
+
+    Attributes:
+        estimate: If `number` is the full year's, that of the typical days. The bars and the change
+            are then the estimate's, as the reference runs on those days alone.
+    """
 
     key: str
     name: str
@@ -28,15 +34,16 @@ class Card:
     better: bool | None
     bars: list[tuple[float, float]]
     remark: str
+    estimate: str | None = None
 
 
 def answer(result: Result) -> dict[str, Any]:
-    summary = result.summary
     return {
-        "lead": _lead(summary),
+        "lead": _lead(result.summary, has_estimate(result)),
         "cards": cards(result),
         "proof": proof(result),
         "year": _year_verdict(result),
+        "days": result.data.sizes["period"] if has_estimate(result) else None,
         "warnings": [note for note in result.notes if note.kind == "warning"],
     }
 
@@ -49,11 +56,7 @@ def extent(result: Result) -> str:
     )
 
 
-def counted(count: float, thing: str) -> str:
-    return f"{format_number(count, 0 if count % 1 == 0 else 1)} {thing}{'s' * (count != 1)}"
-
-
-def _lead(summary: Summary) -> str:
+def _lead(summary: Summary, estimated: bool) -> str:
     money, carbon = (quantity(key, summary["currency"]) for key in ("totex", "gwp_kg"))
 
     def differs(shown: Quantity, saved: float, unit: str) -> str:
@@ -63,7 +66,8 @@ def _lead(summary: Summary) -> str:
 
     cost = differs(money, summary["totex_saved"], summary["currency"])
     emitted = differs(carbon, summary["gwp_saved_kg"], "t CO₂-eq")
-    text = f"Against gas boilers and no PV, this design costs {cost} and emits {emitted}."
+    against = "On the typical days, against" if estimated else "Against"
+    text = f"{against} gas boilers and no PV, this design costs {cost} and emits {emitted}."
     if summary["payback_years"]:
         text += f" Its extra investment pays back in {summary['payback_years']:,.1f} years."
     if (summary["abatement_cost_per_t"] or 0) > 0:
@@ -73,8 +77,18 @@ def _lead(summary: Summary) -> str:
 
 
 def cards(result: Result) -> list[Card]:
-    own, base = result.summary, result.summary["reference"]
-    currency = own["currency"]
+    """The full year's figures lead where there are any, as they are the nearer to the truth."""
+    estimates = _cards(result, result.summary)
+    if not has_estimate(result):
+        return estimates
+    return [
+        replace(card, key=year.key, number=year.number, remark=year.remark, estimate=card.number)
+        for card, year in zip(estimates, _cards(result, result.summary["full_year"]), strict=True)
+    ]
+
+
+def _cards(result: Result, own: Summary) -> list[Card]:
+    base, currency = result.summary["reference"], result.summary["currency"]
     money, power = quantity("totex", currency), Quantity("Transformer peak", "kW")
     way = "import" if own["peak_import_kw"] >= own["peak_export_kw"] else "export"
     base_peak = max(base["peak_import_kw"], base["peak_export_kw"])
@@ -82,7 +96,7 @@ def cards(result: Result) -> list[Card]:
     for each in ("import", "export"):
         limits = "/".join(format_number(kw) for kw in limits_kw(result, each))
         limits = limits if limits.count("/") < 3 else "differs"
-        limit = f" (limit {limits})" if limits else ""
+        limit = f" (limit\xa0{limits})" if limits else ""
         peaks.append(f"{each} {power.number(own[f'peak_{each}_kw'])}{limit}")
     if (count := result.data.sizes["transformer"]) > 1:
         peaks.append(f"at the busiest of {count} transformers")
@@ -139,26 +153,21 @@ def proof(result: Result) -> dict[str, Any]:
     text = f"No bound on the least {goal} was proved."
     if summary["gap"] is not None:
         gap = quantity("gap", "").text(summary["gap"])
-        text = f"Proved to be within {gap} of the least {goal} that the model allows{within}."
+        days = " on the typical days" if has_estimate(result) else ""
+        text = f"Proved to be within {gap} of the least {goal} that the model allows{days}{within}."
     head = {"optimal": "Optimal", "time_limit": "Time ran out"}.get(summary["status"], "Not proved")
     return {"good": summary["status"] == "optimal", "head": head, "text": text}
 
 
 def _year_verdict(result: Result) -> dict[str, Any]:
-    own, year = result.summary, result.summary.get("full_year")
+    year = result.summary.get("full_year")
     if year is None:
         if "period_of_day" not in result.data:
             return {"good": True, "head": "Whole year", "text": "Designed on every step of it."}
         days = counted(result.data.sizes["period"], "day")
         text = f"The figures come from {days} that stand for the year, which can hide a peak."
         return {"good": None, "head": "Not checked hour by hour", "text": text}
-    currency = own["currency"]
-    money, share = (quantity(key, currency) for key in ("totex", "self_sufficiency"))
-    peak_kw = format_number(max(year["peak_import_kw"], year["peak_export_kw"]))
-    text = (
-        f"Run through every hour, it costs {money.text(year['totex'])}, with a self-sufficiency "
-        f"of {share.text(year['self_sufficiency'])} and a peak of {peak_kw} kW."
-    )
+    text = "The design was run through every hour."
     if year["overload_hours"]:
         hours, kw = counted(year["overload_hours"], "hour"), year["peak_overload_kw"]
         text += f" A limit is passed for {hours}, by up to {format_number(kw)} kW."

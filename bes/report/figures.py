@@ -8,7 +8,7 @@ from bes.charts.accounts import item_table
 from bes.charts.wording import NOTHING, format_number, item_name, name_of, quantity
 from bes.report.markup import Table
 from bes.results.indicators import summary_key, transformer_figures
-from bes.results.result import Result
+from bes.results.result import Result, has_estimate
 
 _CASES = {"design": "This design", "reference": "Reference", "full_year": "Full year"}
 _MEASURES = {
@@ -39,7 +39,8 @@ def all_figures(result: Result) -> Table:
     for key, values in table.iterrows():
         shown = quantity(str(key), result.summary["currency"])
         rows.append([shown.name, shown.unit, *map(shown.number, values)])
-    header = ["Figure", "Unit", *(_CASES[case] for case in table.columns)]
+    names = _CASES | ({"design": "Typical days"} if has_estimate(result) else {})
+    header = ["Figure", "Unit", *(names[case] for case in table.columns)]
     return Table(header, rows, (0, 1), list(table.index))
 
 

@@ -2,16 +2,20 @@
 
 from bes.report.answer import cards, equipment, extent, proof
 from bes.report.markup import Table, render
-from bes.results.result import Result
+from bes.results.result import Result, has_estimate
 
 
 def result_html(result: Result) -> str:
     """Plain tables, which take the notebook's own look, light or dark."""
-    rows = [[c.name, c.unit, c.number, c.reference, c.change] for c in cards(result)]
+    own = ["Full year", "Typical days"] if has_estimate(result) else ["This design"]
+    rows = [
+        [c.name, c.unit, *filter(None, (c.number, c.estimate)), c.reference, c.change]
+        for c in cards(result)
+    ]
     return render(
         "notebook",
         extent=extent(result),
         proof=proof(result),
-        tables=[Table(["", "", "This design", "Reference", "Change"], rows), equipment(result)],
+        tables=[Table(["", "", *own, "Reference", "Change"], rows), equipment(result)],
         warnings=[note for note in result.notes if note.kind == "warning"],
     )

@@ -14,11 +14,11 @@ from bes.charts.comparison import (
 )
 from bes.charts.style import Chart
 from bes.charts.wording import NOTHING, as_given, in_sentence, name_of, quantity
-from bes.report.answer import counted
 from bes.report.markup import Table
 from bes.results.indicators import summary_key
 from bes.sweeps.cases import Batch
 from bes.sweeps.front import Front
+from districts.findings import counted
 
 _COMPARED = ("totex", "gwp_kg", "self_sufficiency", "peak_import_kw", "peak_export_kw", "pv_kwp")
 _LISTED = ("capex", "opex", *_COMPARED, "battery_kwh", "gap")
@@ -83,7 +83,10 @@ def batch_overview(batch: Batch) -> Overview:
         singles = single_designs(solved)
         names = solved["case"] + ", point " + solved["point"].astype(str)
         solved = solved.assign(name=names.where(solved["x"].notna(), solved["case"]))
-        lead = f"{counted(len(solved), 'design')} in {counted(solved['case'].nunique(), 'case')}."
+        cases = solved["case"].nunique()
+        lead = f"{counted(cases, 'case')} with {counted(len(solved), 'design')}."
+        if len(solved) == cases:
+            lead = f"{counted(cases, 'case')}."
         for key, word in (("totex", "cheapest"), ("gwp_kg", "lowest in carbon")):
             best = solved.loc[solved[key].idxmin()]
             lead += f" The {word} is {best['name']}, at {quantity(key, currency).text(best[key])}."

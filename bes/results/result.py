@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import xarray as xr
+from pydantic import ValidationError
 
 from bes.results import indicators, tables, year_check
 from bes.results.files import building_first, surface_layers, write_csv, write_gpkg
@@ -20,7 +21,7 @@ from bes.results.netcdf import read_groups, write_groups
 from bes.results.savings import savings
 from bes.results.scene import Scene, groups_to_scene, scene_to_groups
 from bes.study import Study
-from districts.findings import InputError, Note, Problem
+from districts.findings import InputError, Note, Problem, counted, name_some
 
 FORMAT_VERSION = 1
 # Not every run writes these, and those of an earlier run would pass for its own.
@@ -149,8 +150,11 @@ class Result:
                 write_report(self, new)
 
     def _write(self, folder: Path) -> None:
-        write_essentials(self, folder)
+        for name, content in texts_of(self).items():
+            (folder / name).write_bytes(content)
+        write_groups(groups_of(self), folder / "result.nc")
         for name, table in {
+            "buildings": self.buildings,
             "surfaces": building_first(self.surfaces),
             "pv": self.pv,
             "operation": self.operation,
@@ -168,17 +172,7 @@ class Result:
         write_gpkg(layers, folder / "district.gpkg", self._scene.crs)
 
     def _groups(self) -> dict[str, xr.Dataset]:
-        root = self.data.assign_attrs(
-            format_version=FORMAT_VERSION,
-            bes_version=version("district-bes"),
-            study=self.study.model_dump_json(),
-            notes=json.dumps([astuple(note) for note in self.notes]),
-            crs=self._scene.crs.to_wkt(),
-        )
-        groups = {"/": root, "reference": self.reference}
-        if self.full_year is not None:
-            groups["full_year"] = self.full_year
-        return groups | scene_to_groups(self._scene)
+        return groups_of(self)
 
     def _repr_html_(self) -> str:
         from bes.report.notebook import result_html
@@ -187,10 +181,16 @@ class Result:
 
     def __repr__(self) -> str:
         summary = self.summary
-        return (
-            f"<Result: {summary['buildings']} buildings, {summary['status']}, "
-            f"TOTEX {summary['totex']:,.0f} {summary['currency']} a year>"
-        )
+        cost = f"TOTEX {summary['totex']:,.0f} {summary['currency']} a year"
+        if has_estimate(self):
+            cost += f" on typical days and {summary['full_year']['totex']:,.0f} in the full year"
+        buildings = counted(summary["buildings"], "building")
+        return f"<Result: {buildings}, {summary['status']}, {cost}>"
+
+
+def has_estimate(result: Result) -> bool:
+    """Whether each figure comes twice: from the typical days, and from the full year."""
+    return result.full_year is not None and "period_of_day" in result.data
 
 
 def scene_of(result: Result) -> Scene:
@@ -198,14 +198,27 @@ def scene_of(result: Result) -> Scene:
     return result._scene
 
 
-def write_essentials(result: Result, folder: Path) -> None:
-    """Write the few files that are quick to write, and that each point of a sweep has."""
-    text = json.dumps(result.summary, indent=2, allow_nan=False)
-    (folder / "summary.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+def texts_of(result: Result) -> dict[str, bytes]:
+    """The content of `summary.json` and `notes.txt`, by name."""
+    summary = json.dumps(result.summary, indent=2, allow_nan=False) + "\n"
     notes = "".join(f"{note}\n" for note in result.notes)
-    (folder / "notes.txt").write_text(notes, encoding="utf-8", errors="replace", newline="\n")
-    write_csv(result.buildings, folder / "buildings.csv")
-    write_groups(result._groups(), folder / "result.nc")
+    return {"summary.json": summary.encode(), "notes.txt": notes.encode(errors="replace")}
+
+
+def groups_of(result: Result) -> dict[str, xr.Dataset]:
+    """The content of `result.nc`."""
+    scene = scene_of(result)
+    root = result.data.assign_attrs(
+        format_version=FORMAT_VERSION,
+        bes_version=version("district-bes"),
+        study=result.study.model_dump_json(),
+        notes=json.dumps([astuple(note) for note in result.notes]),
+        crs=scene.crs.to_wkt(),
+    )
+    groups = {"/": root, "reference": result.reference}
+    if result.full_year is not None:
+        groups["full_year"] = result.full_year
+    return groups | scene_to_groups(scene)
 
 
 def load_result(path: Path | str) -> Result:
@@ -222,17 +235,25 @@ def load_result(path: Path | str) -> Result:
     try:
         groups = read_groups(path)
         data = groups["/"]
-        stored = int(data.attrs.pop("format_version"))
+        if (stored := int(data.attrs.pop("format_version"))) > FORMAT_VERSION:
+            message = f"has format {stored}, and this bes reads up to {FORMAT_VERSION}."
+            raise InputError(Problem(str(path), f"{message} Upgrade bes."))
+        study = _stored_study(data.attrs.pop("study"), data.attrs.pop("bes_version"), path)
+        notes = tuple(Note(*note) for note in json.loads(data.attrs.pop("notes")))
+        scene = groups_to_scene(groups, data.attrs.pop("crs"))
+        return Result(data, study, notes, scene, groups["reference"], groups.get("full_year"))
+    except InputError:
+        raise
     except (OSError, KeyError, ValueError) as error:
         message = f"is not a result of bes, or is damaged ({error}). Run the study again."
         raise InputError(Problem(str(path), message)) from None
-    if stored > FORMAT_VERSION:
-        message = f"has format {stored}, and this bes reads up to {FORMAT_VERSION}. Upgrade bes."
-        raise InputError(Problem(str(path), message))
-    del data.attrs["bes_version"]
-    study = Study.model_validate(
-        json.loads(data.attrs.pop("study")), context={"check_files": False}
-    )
-    notes = tuple(Note(*note) for note in json.loads(data.attrs.pop("notes")))
-    scene = groups_to_scene(groups, data.attrs.pop("crs"))
-    return Result(data, study, notes, scene, groups["reference"], groups.get("full_year"))
+
+
+def _stored_study(text: str, writer: str, path: Path) -> Study:
+    """A later release may have added keys, and kept the format."""
+    try:
+        return Study.model_validate(json.loads(text), context={"check_files": False})
+    except ValidationError as error:
+        keys = name_some(".".join(map(str, fault["loc"])) for fault in error.errors())
+        message = f"was written by bes {writer}, and this one cannot read its {keys}. Upgrade bes."
+        raise InputError(Problem(str(path), message)) from None

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import geopandas as gpd
+import h5py
 import pandas as pd
 import pytest
 import xarray as xr
@@ -100,6 +101,11 @@ def test_a_result_loads_back_whole_without_its_inputs(tmp_path):
 def test_a_damaged_or_later_result_is_refused(written, tmp_path, monkeypatch):
     (tmp_path / "result.nc").write_bytes((written / "result.nc").read_bytes()[:5000])
     with pytest.raises(bes.InputError, match="damaged"):
+        bes.load_result(tmp_path)
+    shutil.copy(written / "result.nc", tmp_path)
+    with h5py.File(tmp_path / "result.nc", "r+") as file:
+        file.attrs["study"] = file.attrs["study"].replace('"metering"', '"later":1,"metering"')
+    with pytest.raises(bes.InputError, match=r"cannot read its grid\.later\. Upgrade"):
         bes.load_result(tmp_path)
     monkeypatch.setattr(result_module, "FORMAT_VERSION", 0)
     with pytest.raises(bes.InputError, match="Upgrade"):

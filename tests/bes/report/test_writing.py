@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 from bes.cli import app
 from bes.report import page
 from bes.report.answer import answer
+from bes.report.markup import render
 from bes.report.overview import batch_overview, front_overview
 from districts import read_district
 
@@ -94,6 +95,34 @@ def test_the_answer_does_not_hide_a_missed_gap_or_a_failed_year(result):
     assert given["year"]["good"] is False
     assert given["year"]["text"].endswith("A limit is passed for 3 hours, by up to 12.5 kW.")
     assert answer(result)["year"]["good"] is None
+
+
+def test_after_a_full_year_each_figure_says_which_it_is(result):
+    days = {"totex": 1000, "peak_import_kw": 20, "peak_export_kw": 10}
+    year = result.summary | {"totex": 1100, "peak_import_kw": 25, "peak_export_kw": 30}
+    year |= {"holds": True, "overload_hours": 0, "unmet_heat_hours": 0, "broken_limits": {}}
+    base = result.summary["reference"] | {"totex": 2000}
+    checked = replace(result, full_year=result.data)
+    checked.__dict__["summary"] = result.summary | days | {"full_year": year, "reference": base}
+
+    def words(html):
+        return " ".join(re.sub(r"<.*?>", " ", html).split())
+
+    shown = words(render("answer", **answer(checked)))
+    assert shown.startswith("On the typical days, against gas boilers")
+    # The reference runs on the typical days, so they are what it is compared with.
+    cost = r"Total cost, full year 1,100 .*? Typical days 1,000 Reference 2,000 \u221250 %"
+    assert re.search(cost, shown)
+    assert re.search(r"peak, full year 30.0 kW Import 25.0, export 30.0 .*? Typical days 20", shown)
+    assert "Full year Typical days Reference" in words(checked._repr_html_())
+    assert repr(checked).endswith("a year on typical days and 1,100 in the full year>")
+    assert ", full year" not in render("answer", **answer(result))
+
+
+def test_things_are_counted_in_plain_words(result, batch):
+    assert repr(with_summary(result, buildings=1)).startswith("<Result: 1 building, ")
+    assert batch_overview(batch).lead.startswith("4 cases with 6 designs. The cheapest")
+    assert batch_overview(replace(batch, table=batch.table[:3])).lead.startswith("3 cases. The")
 
 
 def test_a_result_is_short_in_a_notebook(result, summary):
