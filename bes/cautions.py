@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import xarray as xr
 
 from bes.model.renovation import PREFIX
+from bes.reference_peaks import OTHER_BUILDINGS
 from bes.results.indicators import sizes_at_derived_max
+from bes.tariffs import Grid
 from bes.year import Year
 from districts.archetypes import building_physics
-from districts.findings import Note, name_some
+from districts.findings import Note, counted, name_some
 
 WINDOW_LOSS_W_M2K = 1.5
 """About what a double-glazed window loses, with its frame."""
+_NOTHING_KW = 1e-6
 
 
 def overglazed_buildings(year: Year) -> Iterator[Note]:
@@ -46,14 +49,39 @@ def overglazed_buildings(year: Year) -> Iterator[Note]:
             yield Note("warning", "buildings", message)
 
 
+def doubtful_reference(year: Year, grid: Grid) -> Iterator[Note]:
+    """Where the peak of which an export limit is a share may not be the one that was meant."""
+    series, doubts = year.series, []
+    if grid.export_limit_share is not None and OTHER_BUILDINGS in series:
+        others = series[OTHER_BUILDINGS].to_series()
+        if others.any():
+            doubts.append(
+                f"that result differs from this district by {counted(others.sum(), 'building')} "
+                f"at transformer {name_some(others.index[others > 0])}, and its peak is taken as "
+                "it is. Run it for these buildings, or set grid.export_limit_kw."
+            )
+    for key, share in (
+        ("reference_peak_kw", grid.export_limit_share),
+        ("building_reference_peak_kw", grid.building_export_limit_share),
+    ):
+        if share and OTHER_BUILDINGS in series:
+            peak_kw = series[key].to_series()
+            if len(idle := peak_kw.index[peak_kw < _NOTHING_KW]):
+                doubts.append(
+                    f"that result exports nothing at {idle.name} {name_some(idle)}, so any share "
+                    "of its peak forbids export there."
+                )
+    return (Note("warning", "grid.export_reference", doubt) for doubt in doubts)
+
+
 def unchecked_limits(design: xr.Dataset) -> Iterator[Note]:
-    binding = design.indexes.get("limit", [])
-    if on_grid := [name for name in binding if name.startswith("grid.")]:
-        message = (
-            "binds on the typical days, which can understate its cost and miss hours that break "
-            "it. Check the design with bes run --full-year."
-        )
-        yield Note("warning", " and ".join(on_grid), message)
+    message = (
+        "binds on the typical days, which can understate its cost and miss hours that break "
+        "it. Check the design with bes run --full-year."
+    )
+    for name in design.indexes.get("limit", []):
+        if name.startswith("grid."):
+            yield Note("warning", name, message)
 
 
 def design_warnings(design: xr.Dataset) -> Iterator[Note]:

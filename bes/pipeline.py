@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from bes.cautions import design_warnings, overglazed_buildings, unchecked_limits
+from bes.cautions import design_warnings, doubtful_reference, overglazed_buildings, unchecked_limits
 from bes.cluster.pricers import cluster_pricers
 from bes.design import Designer
 from bes.errors import NoDesignError
@@ -90,8 +90,8 @@ def prepare(study: Study, workers: int, progress: Listener | None = None) -> Pre
 
 
 def _prepared(study: Study, year: Year, inputs: xr.Dataset) -> Prepared:
-    notes = (*year.notes, *overglazed_buildings(year), *missed_totals(inputs))
-    return Prepared(study, year, inputs, notes)
+    cautions = *overglazed_buildings(year), *doubtful_reference(year, study.grid)
+    return Prepared(study, year, inputs, (*year.notes, *cautions, *missed_totals(inputs)))
 
 
 def check(study: Study | Path | str, *, workers: int | None = None) -> tuple[Note, ...]:

@@ -1,5 +1,6 @@
 """The peaks of which an export limit is a share."""
 
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,9 +9,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from bes.results.netcdf import read_groups
+from bes.results.result import load_result
 from districts.findings import InputError, Problem, name_some
 from districts.solar import SolarPotential
+
+OTHER_BUILDINGS = "reference_other_buildings"
+"""The input that counts the buildings that stand behind a transformer only now, or only then."""
 
 _KEY = "grid.export_reference"
 _OPTIONS_AT_ONCE = 1000
@@ -31,26 +35,26 @@ def potential_peaks(
     return _named((behind @ surplus_kw).max(axis=1), surplus_kw.max(axis=1))
 
 
-def earlier_peaks(series: xr.Dataset, folder: Path) -> dict[str, tuple[str, NDArray]]:
+def earlier_peaks(series: xr.Dataset, path: Path) -> dict[str, tuple[str, NDArray]]:
     """The highest exports of a saved result for the same district."""
-    path = folder / "result.nc" if folder.is_dir() else folder
     try:
-        design = read_groups(path)["/"]
-        peaks = [
-            kw.max(("period", "step")).to_series()
-            for kw in (design["export_kw"], -design["net_import_kw"])
-        ]
-    except (OSError, KeyError, ValueError):
-        message = (
-            f'{path} is no result of bes. Name the output of a run, "installed" or "potential".'
-        )
-        raise InputError(Problem(_KEY, message)) from None
+        design = load_result(path).data
+    except InputError as error:
+        (cause,) = error.problems
+        raise InputError(Problem(_KEY, f"{cause.source}: {cause.message}")) from None
+    peaks = [
+        kw.max(("period", "step")).to_series()
+        for kw in (design["export_kw"], -design["net_import_kw"])
+    ]
     ids = [series.indexes[dim] for dim in ("transformer", "building")]
     for own, known in zip(ids, peaks, strict=True):
         if len(missing := pd.Index(own).difference(known.index)):
             message = f"{path} has no {own.name} {name_some(missing)}. Run it for this district."
             raise InputError(Problem(_KEY, message))
-    return _named(*(known[own].to_numpy() for own, known in zip(ids, peaks, strict=True)))
+    peaks_kw = _named(*(known[own].to_numpy() for own, known in zip(ids, peaks, strict=True)))
+    now, then = (own["building_transformer"].to_series().items() for own in (series, design))
+    moved = Counter(transformer for _, transformer in set(now) ^ set(then))
+    return peaks_kw | {OTHER_BUILDINGS: ("transformer", np.array([moved[own] for own in ids[0]]))}
 
 
 def _named(transformer_kw: NDArray, building_kw: NDArray) -> dict[str, tuple[str, NDArray]]:

@@ -6,7 +6,16 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from districts.findings import Findings
 from districts.section import InputPath, Section
@@ -61,10 +70,25 @@ Rate = Annotated[
     Discriminator(_form_of),
 ]
 
+
+def _reference_form(value: Any) -> str:
+    is_word = isinstance(value, str) and value.lower() in ("installed", "potential")
+    return "<word>" if is_word else "<path>"
+
+
+def _or_a_word(value: Any, locate: ValidatorFunctionWrapHandler) -> Path:
+    """A misspelt word is taken for a path, so the message must give the words too."""
+    try:
+        return Path(locate(value))
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise ValueError(f'{cause}. Give "installed", "potential" or a result\'s folder') from None
+
+
 _Reference = Annotated[
-    Annotated[Literal["installed", "potential"], Tag("<word>")]
-    | Annotated[InputPath, Tag("<path>")],
-    Discriminator(lambda value: "<word>" if value in ("installed", "potential") else "<path>"),
+    Annotated[Literal["installed", "potential"], BeforeValidator(str.lower), Tag("<word>")]
+    | Annotated[InputPath, WrapValidator(_or_a_word), Tag("<path>")],
+    Discriminator(_reference_form),
 ]
 _LIMITS = (
     "import_limit_kw",

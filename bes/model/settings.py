@@ -1,12 +1,12 @@
 """The study's tables that shape the model: economics, comfort, gas and the goal."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from districts.section import Section
 
-Account = str
+Account = Annotated[str, AfterValidator(lambda name: name.lower())]
 ACCOUNTS = ("capex", "opex", "totex", "gwp")
 """The accounts that every model keeps."""
 ON_REQUEST = ("pv", "exchange", "ramp")

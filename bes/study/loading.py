@@ -17,10 +17,14 @@ from districts.tables import decode_text
 
 # A Windows path between double quotes, whose backslashes TOML would read as escapes.
 _WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.\w{2,8})"')
+_BACKSLASH = re.compile(r"\\(?!u[0-9A-Fa-f]{4}|U0[0-9A-Fa-f]{7})\\?")
+# A folder has no ending to know it by. In "runs\base", TOML has read a backspace.
+_UNESCAPED = str.maketrans({"\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 # What people type that TOML forbids, yet can only mean one thing. 1,250 could mean two.
 _SLIPS: tuple[tuple[str, Any], ...] = (
     (r"[\u201c\u201d\u201e]", '"'),
     (r"[\u00a0\u202f\u200b\ufeff]", " "),
+    (r'"[^"]*"', lambda quoted: _BACKSLASH.sub("/", quoted[0])),
     (r"(?<==)\s*\u2212(?=\d)", " -"),
     (r"(?i)(?<==)\s*(true|false)\b", lambda found: found[0].lower()),
     (r"^([^=]*=\s*)(?!-?[1-9]\d{0,2},\d{3}\b)(-?\d+),(\d+)(?=\s*(#.*)?$)", r"\1\2.\3"),
@@ -53,9 +57,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     if not (path := as_stored(path)).is_file():
         remedy = "`bes init` writes a study for your files, and `bes example` one to try."
         raise InputError(Problem(str(path), f"there is no such file. {remedy}"))
-    text = _WINDOWS_PATH.sub(
-        lambda quoted: re.sub(r"\\(?![uU][0-9A-Fa-f]{4})\\?", "/", quoted[0]), decode_text(path)
-    )
+    text = _WINDOWS_PATH.sub(lambda quoted: _BACKSLASH.sub("/", quoted[0]), decode_text(path))
     lines = text.split("\n")
     while True:
         try:
@@ -108,10 +110,11 @@ def _put_right(tables: dict[str, Any], fault: Mapping[str, Any]) -> bool:
     elif fault["type"] == "literal_error" and isinstance(value, str) and value != value.lower():
         holder[key] = value.lower()
         return True
-    elif "there is no file" in fault["msg"] and re.fullmatch(r"-?\d+\.\d+", str(value)):
+    elif "there is no file" in fault["msg"] and isinstance(value, str):
         # A price may be a number or a path, and one in quotes was taken for a path.
-        holder[key] = float(value)
-        return isinstance(value, str)
+        is_price = re.fullmatch(r"-?\d+\.\d+", value)
+        holder[key] = float(value) if is_price else value.translate(_UNESCAPED)
+        return bool(holder[key] != value)
     return False
 
 

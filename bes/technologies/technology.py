@@ -6,7 +6,7 @@ import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from bes.model.district_model import DistrictModel, Unit
 from bes.model.terms import Expression
@@ -84,7 +84,11 @@ class Technology(Sizing):
         """Complete each building's table, so that a stored study reads back the same."""
         shared = sizing_keys(self)
         for building, own in self.buildings.items():
-            self.buildings[building] = Sizing(**shared | own.model_dump(exclude_unset=True))
+            try:
+                self.buildings[building] = Sizing(**shared | own.model_dump(exclude_unset=True))
+            except ValidationError as error:
+                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+                raise ValueError(f"in buildings.{building}, {cause}") from None
         return self
 
     @property

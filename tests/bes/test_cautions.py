@@ -1,6 +1,8 @@
 import numpy as np
+import xarray as xr
 
 import bes
+from bes.cautions import unchecked_limits
 from tests.bes import street
 
 
@@ -27,3 +29,9 @@ def test_a_building_that_loses_less_heat_than_its_windows_is_named(tmp_path):
     assert same == today
     assert renovated.startswith("once renovated")
     assert "heat: B (158 m2 of window, 216 m2 of floor). " in renovated
+
+
+def test_each_limit_of_the_grid_that_binds_has_its_own_warning():
+    limits = ["grid.import_limit_kw", "grid.export_limit_kw", "goal.limits.gwp"]
+    notes = unchecked_limits(xr.Dataset(coords={"limit": limits}))
+    assert [note.source for note in notes] == limits[:2]

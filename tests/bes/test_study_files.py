@@ -68,6 +68,7 @@ def test_slips_that_can_mean_only_one_thing(load, clean, typed):
     [
         ("buy = 0.3", "export_limit_kw = 1,250", r"line 10.*1,250"),
         ("buy = 0.3", "buy = 0.3\nBuy = 0.4", "grid.Buy: unknown key"),
+        ("buy = 0.3", 'export_reference = "potental"', 'potental.*"installed", "potential" or'),
         ("buy", "by", "Did you mean buy"),
         ("[district]", "My study\n[district]", "line 1.*My study"),
         ("data/new.epw", "https://example.org/new.epw", "is a URL"),
@@ -78,6 +79,28 @@ def test_slips_that_can_mean_only_one_thing(load, clean, typed):
 def test_what_is_unclear_is_refused(load, clean, typed, cause):
     with pytest.raises(InputError, match=cause):
         load(CLEAN.replace(clean, typed))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("Potential", "potential"),
+        (r"runs\base", "runs/base"),
+        (r".\runs\base", "runs/base"),
+        (r"runs\old", "runs/old"),
+        (r"runs\Usual", "runs/Usual"),
+        ("runs\\base\\", "runs/base"),
+    ],
+)
+def test_an_export_reference_as_it_is_typed(load, tmp_path, typed, meant):
+    if "/" in meant:
+        (meant := tmp_path / meant).mkdir(parents=True)
+    assert load(f'{CLEAN}export_reference = "{typed}"\n').grid.export_reference == meant
+
+
+def test_accounts_may_be_in_capitals(load):
+    goal = load(CLEAN + '[goal]\nminimise = "GWP"\nlimits.CAPEX = 9\n').goal
+    assert (goal.minimise, goal.limits) == ("gwp", {"capex": 9})
 
 
 def test_changes_replace_keys_in_any_case(load):

@@ -6,13 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 from bes.design import Designer
 from bes.periods.reduction import cut_year, missed_totals, reduce_year
 from bes.periods.typical_days import choose_days
 from bes.results.indicators import summarise
-from bes.results.netcdf import write_groups
 from bes.study import load_study
 from bes.sweeps.batch_file import read_batch
 from bes.year import read_year
@@ -88,22 +86,6 @@ def test_the_potential_peak_is_that_of_full_roofs(everything):
     surplus_kw = kwp @ year.option_yield(level) - year.series["electricity_demand_kw"].values[0]
     assert year.series["reference_peak_kw"].item() == pytest.approx(surplus_kw.max())
     assert kwp.sum() == pytest.approx(0.7 * 0.2 * (29.5 + 29.5 + 78.6 + 89.7 + 41.8), rel=1e-3)
-
-
-def test_a_share_of_the_peak_of_an_earlier_result(house, tmp_path):
-    def save(building):
-        kw, time = [[[3.0, -7.0]]], ("period", "step")
-        flows = {"export_kw": (("transformer", *time), np.abs(kw))}
-        flows["net_import_kw"] = ("building", *time), kw
-        earlier = xr.Dataset(flows, {"transformer": ["district"], "building": [building]})
-        write_groups({"/": earlier}, tmp_path / "result.nc")
-
-    changes = {"grid.export_limit_share": 0.5, "grid.export_reference": str(tmp_path)}
-    save("house")
-    assert read(house, changes)[1].series["building_reference_peak_kw"].item() == 7
-    save("other")
-    with pytest.raises(InputError, match="has no building house"):
-        read(house, changes)
 
 
 def test_horizontal_pv_gives_every_roof_the_yield_of_an_open_level_one(house):

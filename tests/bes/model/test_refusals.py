@@ -31,6 +31,10 @@ FILES = {"district": {"buildings": "zone.shp", "weather": "zug.epw"}}
         ({"units.pv.tiers": [{"up_to_kwp": 3}]}, "only the last must lack it"),
         ({"units.pv.tiers": [{"up_to_kwp": 3, "sell": 0.1}, {}]}, "every tier or in none"),
         ({"units.pv.tiers": [{"sell": 0.1}]}, 'grid.metering = "building"'),
+        (
+            {"units.pv.min_size": 5, "units.pv.buildings.A.max_size": 2},
+            "units.pv: in buildings.A, min_size 5 is above max_size 2",
+        ),
         ({"units.renovation.install": "optional"}, "needs a price"),
         ({"units.renovation.max_size": 50}, "floor area"),
         ({"units.battery.battery_first": True, "clustering.link_days": True}, "link_days = false"),
