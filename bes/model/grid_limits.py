@@ -95,7 +95,5 @@ def _add_net_zero(model: DistrictModel, grid: Grid) -> None:
 
 
 def _flows(model: DistrictModel) -> tuple[Term, Term, Term]:
-    one, two, three = (
-        model.outputs[name].term for name in ("import_kw", "export_kw", "net_import_kw")
-    )
-    return one, two, three
+    outputs = model.outputs
+    return outputs["import_kw"].term, outputs["export_kw"].term, outputs["net_import_kw"].term
