@@ -1,0 +1,20 @@
+"""The settings as plain tables, which is how a design keeps them and the audit reads them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bes.model.settings import Goal
+from bes.study.tables import ModelSettings
+from bes.technologies import Technology, kind_of
+
+
+def describe_settings(
+    settings: ModelSettings, goal: Goal, units: Mapping[str, Technology]
+) -> dict[str, Any]:
+    """`goal` and `units` are those that were solved for, and replace the study's."""
+    sections = {key: getattr(settings, key) for key in ModelSettings.model_fields} | {"goal": goal}
+    tables = {key: table.model_dump(mode="json") for key, table in sections.items()}
+    tables["units"] = {
+        name: unit.model_dump(mode="json") | {"kind": kind_of(unit)} for name, unit in units.items()
+    }
+    return tables
