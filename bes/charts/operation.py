@@ -49,7 +49,8 @@ class Timeline:
             return [(f"{months[m]:%B}", edges[m : m + 2]) for m in range(12)]
         return [
             (
-                f"{date}, " + (f"for {weight:g} days" if kind == "typical" else kind_of(kind)),
+                f"{date}, "
+                + (f"for {weight:g} days" if kind == "typical" else kind_in_words(kind)),
                 [place * self.period_h, (place + 1) * self.period_h],
             )
             for place, (date, weight, kind) in enumerate(
@@ -108,7 +109,7 @@ class Timeline:
         return chart(self.clock() + traces, height, **layout)
 
 
-def kind_of(kind: str) -> str:
+def kind_in_words(kind: str) -> str:
     return kind.replace("_", " ")
 
 

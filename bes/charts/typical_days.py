@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bes.charts.operation import Timeline, kind_of
+from bes.charts.operation import Timeline, kind_in_words
 from bes.charts.style import ACCENT, ALERT, Chart, axis, blank, chart
 
 _MOST_LABELS = 24
@@ -18,7 +18,7 @@ def typical_days_chart(design: xr.Dataset) -> Chart:
     names = [
         f"{date} \N{MULTIPLICATION SIGN} {weight:g}"
         if kind == "typical"
-        else f"{date}, {kind_of(kind)}"
+        else f"{date}, {kind_in_words(kind)}"
         for date, weight, kind in zip(time.labels(), time.weights, time.kinds, strict=True)
     ]
     dots = {"type": "scatter", "mode": "markers", "hovertemplate": "%{x|%-d %B}<extra></extra>"}

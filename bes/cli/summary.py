@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Column, Table
 
 from bes.cli.options import console, print_notes
-from bes.results.result import Result
+from bes.results.result import Result, has_estimate
 from bes.results.series import sizes_of
 from districts.findings import counted
 
@@ -30,7 +30,7 @@ def print_summary(result: Result) -> None:
     )
     console.print(_figures(result))
     console.print(_equipment(result))
-    for line in (_savings(summary), *_limits(summary), *_verdict(summary)):
+    for line in (_savings(result), *_limits(summary), *_verdict(summary)):
         console.print(line, soft_wrap=True)
     warnings = [note for note in result.notes if note.kind == "warning"]
     print_notes(warnings)
@@ -41,7 +41,7 @@ def print_summary(result: Result) -> None:
 def _figures(result: Result) -> Table:
     summary = result.summary
     cases = {"Design": summary}
-    if "full_year" in summary:
+    if has_estimate(result):
         cases = {"Estimate": summary, "Full year": summary["full_year"]}
     cases["Reference"] = summary["reference"]
     table = Table(
@@ -82,12 +82,12 @@ def _equipment(result: Result) -> Table:
     return table
 
 
-def _savings(summary: dict[str, Any]) -> str:
+def _savings(result: Result) -> str:
     def change(saved: float, unit: str, digits: int) -> str:
         return f"{abs(saved):,.{digits}f} {unit} {'less' if saved >= 0 else 'more'}"
 
-    money = summary["currency"]
-    lead = "The estimate against" if "full_year" in summary else "Against"
+    summary, money = result.summary, result.study.economics.currency
+    lead = "The estimate against" if has_estimate(result) else "Against"
     text = (
         f"{lead} the reference (gas boilers, no PV): {change(summary['totex_saved'], money, 0)} "
         f"and {change(summary['gwp_saved_kg'] / 1000, 't CO2-eq', 1)} a year."

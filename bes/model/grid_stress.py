@@ -29,7 +29,7 @@ def add_ramp_account(model: DistrictModel) -> None:
     points at sinh(0.1 k), a chord is at most 0.0028 (1 + (r / s)^2) too high, at any scale.
     """
     inputs = model.inputs
-    check_ramp_steps(inputs.sizes["period"] * inputs.sizes["step"])
+    _check_steps(inputs.sizes["period"] * inputs.sizes["step"])
     share = inputs["weight"] / (inputs["weight"].sum() * inputs.sizes["step"])
     # No step can lie further out than if it alone made up the variance.
     reach = np.ceil(np.arcsinh(share**-0.5) / _SPACING)
@@ -49,7 +49,7 @@ def add_ramp_account(model: DistrictModel) -> None:
     model.accounts["ramp"] = [("electricity", std)]
 
 
-def check_ramp_steps(steps: int) -> None:
+def _check_steps(steps: int) -> None:
     if steps > MOST_RAMP_STEPS:
         message = (
             f"the account ramp works on up to {MOST_RAMP_STEPS:,} steps, and this model has "

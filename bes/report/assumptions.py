@@ -10,6 +10,8 @@ from pydantic import BaseModel
 
 from bes.charts.wording import as_given, name_of, quantity
 from bes.report.markup import Table
+from bes.results.result import Result
+from bes.results.series import settings_of, sizes_of
 from bes.study import Study
 
 _UNIT_COLUMNS = {
@@ -91,21 +93,14 @@ def main_assumptions(study: Study) -> Table:
     return Table(["Prices and rules", ""], rows, (0, 1))
 
 
-def unit_prices(study: Study) -> Table:
-    rows = [
-        [
-            f"{name_of(name)}, {quantity(f'_size_{unit.size_unit}', '').unit}",
-            *(
-                "by a curve"
-                if key == "variable_cost" and unit.cost_curve
-                else as_given(getattr(unit, key))
-                for key in _UNIT_COLUMNS
-            ),
-        ]
-        for name, unit in study.units
-        if unit.is_possible
-    ]
-    header = [
-        title.replace("{money}", study.economics.currency) for title in _UNIT_COLUMNS.values()
-    ]
+def unit_prices(result: Result) -> Table:
+    """Each unit that the design or its reference could have, the user's own among them."""
+    units, rows = settings_of(result.data)["units"], []
+    for name, size in (sizes_of(result.data) | sizes_of(result.reference)).items():
+        unit = units[name] | ({"variable_cost": "by a curve"} if units[name]["cost_curve"] else {})
+        sized_in = quantity(str(size.name), "").unit
+        label = f"{name_of(name)}, {sized_in}" if sized_in else name_of(name)
+        rows.append([label, *(as_given(unit[key]) for key in _UNIT_COLUMNS)])
+    money = result.study.economics.currency
+    header = [title.replace("{money}", money) for title in _UNIT_COLUMNS.values()]
     return Table(["Unit, and what it is sized in", *header], rows, (0, 1))

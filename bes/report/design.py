@@ -60,7 +60,7 @@ def texts(result: Result) -> dict[str, str]:
         "study": render(
             "study",
             main=assumptions.main_assumptions(study),
-            prices=assumptions.unit_prices(study),
+            prices=assumptions.unit_prices(result),
             tables=assumptions.study_tables(study),
         ),
     }
