@@ -26,6 +26,7 @@ from bes.solving.other_solvers import check_solver
 from bes.solving.outcome import Listener, Progress
 from bes.study import Study, as_study
 from bes.technologies import Technology
+from bes.technologies.owners import check_owners
 from bes.workers import count_workers
 from bes.year import Year, read_year
 from districts.findings import Findings, Note
@@ -74,7 +75,12 @@ class Prepared:
         return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
 
 
-def prepare(study: Study, workers: int, progress: Listener | None = None) -> Prepared:
+def prepare(
+    study: Study,
+    workers: int,
+    progress: Listener | None = None,
+    technologies: Mapping[str, Technology] | None = None,
+) -> Prepared:
     """Read every file and choose the typical days."""
     if progress:
         progress(Progress("Reading the district and its sunlight"))
@@ -83,6 +89,8 @@ def prepare(study: Study, workers: int, progress: Listener | None = None) -> Pre
         check_solver(study.solve.solver)
     with findings.collecting():
         year = read_year(study, workers)
+        ids = {owner: year.series.indexes[owner] for owner in ("building", "transformer")}
+        check_owners(technologies or {}, ids, findings)
     findings.raise_problems()
     if progress:
         progress(Progress("Choosing typical days"))
@@ -133,7 +141,7 @@ def run(
     if output is not None:
         check_output_folder(Path(output))
     with cluster_pricers(scheduler, progress) as open_pricers:
-        prepared = prepare(study, workers, progress)
+        prepared = prepare(study, workers, progress, technologies)
 
         def design(inputs: xr.Dataset) -> xr.Dataset:
             with Designer(
@@ -179,7 +187,7 @@ def evaluate(
     study = as_study(study)
     if output is not None:
         check_output_folder(Path(output))
-    prepared, findings = prepare(study, count_workers(workers), progress), Findings()
+    prepared, findings = prepare(study, count_workers(workers), progress, technologies), Findings()
     units = dict(study.units) | dict(technologies or {})
     given = read_design(design, prepared.inputs, units, findings)
     estimate = None
