@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import geopandas as gpd
 import h5py
@@ -16,6 +17,8 @@ from typer.testing import CliRunner
 import bes
 from bes.audit import audit
 from bes.cli import app
+from bes.cli.summary import print_summary
+from bes.full_year.check import as_checked
 from bes.results import result as result_module
 from tests.bes import street
 
@@ -96,6 +99,16 @@ def test_a_result_loads_back_whole_without_its_inputs(tmp_path):
         theirs, ours = getattr(loaded, table), getattr(result, table)
         assert_geodataframe_equal(theirs, ours, check_dtype=False, check_index_type=False)
     audit(loaded.data)
+
+
+def test_only_figures_from_typical_days_are_called_an_estimate(written, capsys):
+    result = bes.load_result(written)
+    whole = result.data.drop_vars("period_of_day")
+    for data, estimated in ((result.data, True), (whole, False)):
+        print_summary(replace(result, data=data, full_year=as_checked(data)))
+        printed = capsys.readouterr().out
+        assert ("estimate" in printed.lower()) == estimated
+        assert "holds in every hour" in printed
 
 
 def test_a_damaged_or_later_result_is_refused(written, tmp_path, monkeypatch):
