@@ -24,6 +24,12 @@ _WORKING_DAY_WEIGHT = 0.25
 # A heat pump needs help on the coldest days alone, and a medoid is never that cold. So the coldest
 # week gets a typical day of its own, and so do the next three weeks, if there are days to spare.
 _COLD_SPELLS, _LEAST_DAYS_FOR_SPELLS = (7, 21), 6
+_DEMANDS = (
+    "electricity_demand_kw",
+    "hot_water_demand_kw",
+    "thermostat_heat_kw",
+    "thermostat_cooling_kw",
+)
 
 
 class Clustering(Section):
@@ -87,7 +93,7 @@ class TypicalDays:
 def choose_days(
     year: xr.Dataset, clustering: Clustering, worst_steps: Sequence[int] = ()
 ) -> TypicalDays:
-    """Set extreme and cold days aside; cluster the rest on weather, weekday, price and carbon.
+    """Set extreme and cold days aside; cluster the rest on weather, demand, weekday and rates.
 
     Args:
         worst_steps: The 24 hours up to each of these steps of the year become a period too.
@@ -162,7 +168,20 @@ def _features(year: xr.Dataset) -> NDArray[np.float64]:
         _by_day(year[key]) for key in ("ghi_w_m2", "outdoor_c", "buy", "sell", "carbon_kg_kwh")
     ]
     scaled = [(days - days.min()) / np.ptp(days) for days in series if np.ptp(days) > 0]
-    return np.hstack([*scaled, _WORKING_DAY_WEIGHT * _by_day(year["working_day"])])
+    working = _by_day(year["working_day"])
+    demand = np.broadcast_to(_daily_demand(year)[:, None], working.shape)
+    return np.hstack([*scaled, demand, _WORKING_DAY_WEIGHT * working])
+
+
+def _daily_demand(year: xr.Dataset) -> NDArray[np.float64]:
+    """Each day's electricity, heat and cooling, as a share of the busiest day's.
+
+    By weather alone, half the typical days go to the months with no heating, whose cost is nearly
+    linear. The heating season is then averaged into a few mild days, and looks too cheap. Only a
+    day's total counts, since mass and tanks shift heat within it.
+    """
+    kwh = np.sum([_by_day(year[k].sum("building")) for k in _DEMANDS if k in year], axis=(0, 2))
+    return kwh / (kwh.max() or 1.0)
 
 
 def fit_errors(yearly: NDArray, periods: NDArray, days: TypicalDays) -> pd.Series:

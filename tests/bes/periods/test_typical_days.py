@@ -86,6 +86,16 @@ def test_each_day_counts_once_even_if_an_extreme_would_be_a_medoid(made_up, coun
     assert days.period_of_day[days.day].tolist() == list(range(len(days.day)))
 
 
+def test_days_that_differ_only_in_demand_are_told_apart(made_up):
+    # The weather never changes, and a works runs on 100 days. One medoid would average it away.
+    series = made_up[1].series
+    same = series.isel(time=np.arange(8760) % 24).assign_coords(time=series["time"])
+    running = np.arange(365) >= 265
+    same["electricity_demand_kw"] = same["electricity_demand_kw"] + 50 * running.repeat(24)
+    days = choose_days(same, Clustering(days=2, extremes=()))
+    assert days.period_of_day.tolist() == running.tolist()
+
+
 def test_a_worst_period_is_the_24_hours_up_to_its_step(made_up):
     series = made_up[1].series
     morning = 24 * choose_days(series, Clustering()).day[10] + 7  # of the coldest day
