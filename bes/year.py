@@ -13,11 +13,12 @@ from bes.model.renovation import PREFIX, as_renovated
 from bes.reference_peaks import earlier_peaks, potential_peaks
 from bes.study import Study
 from bes.tariffs import step_rates, step_values
+from bes.technologies.owners import check_owners
 from bes.thermal import thermostat
 from districts import District, read_district
 from districts.archetypes import building_physics
 from districts.demand import Demand, estimate_demand
-from districts.findings import Findings, Note, name_some
+from districts.findings import Findings, Note
 from districts.solar import SolarPotential, assess_solar
 
 _BY_BUILDING = ("building", "time")
@@ -87,14 +88,7 @@ def _transformers(district: District) -> np.ndarray:
 
 def _check_owners(study: Study, district: District, findings: Findings) -> None:
     ids = {"building": district.buildings.index, "transformer": pd.unique(_transformers(district))}
-    for name, technology in study.units:
-        known = ids[technology.owner]
-        if unknown := [key for key in technology.buildings if key not in known]:
-            findings.problem(
-                f"units.{name}.buildings",
-                f"there is no {technology.owner} {name_some(unknown)}. "
-                f"The ids are {name_some(known)}.",
-            )
+    check_owners(dict(study.units), ids, findings)
 
 
 def _check_rates(study: Study, rates: dict[str, np.ndarray], findings: Findings) -> None:

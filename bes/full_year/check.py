@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from bes.audit import audit
-from bes.design import describe_settings
 from bes.full_year.groups import operate_district
 from bes.full_year.holding import SMALLEST, held_units
 from bes.full_year.operation import Plant
@@ -18,6 +17,7 @@ from bes.periods.reduction import cut_year
 from bes.results.indicators import account_totals
 from bes.solving.outcome import Listener, Progress
 from bes.study import ModelSettings
+from bes.study.description import describe_settings
 from bes.technologies import Technology
 from bes.year import Year
 

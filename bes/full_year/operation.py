@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
+from bes.assembly import build_model
 from bes.full_year.excess import with_excess
 from bes.full_year.holding import (
     BILLED_PEAKS,
@@ -18,8 +19,8 @@ from bes.full_year.holding import (
 )
 from bes.full_year.shortfall import Shortfall, unmet_flows
 from bes.full_year.windows import STEPLESS, Horizon, Timed, roll, row_steps
-from bes.model.assemble import build_model, strict_linopy
 from bes.model.district_model import TIME_DIMS, DistrictModel
+from bes.model.formulation import strict_linopy
 from bes.model.renovation import as_renovated
 from bes.results.readout import read_out
 from bes.solving.linear import Array, Indices, Linear
