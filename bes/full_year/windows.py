@@ -129,7 +129,10 @@ def _window(linear: Linear, rows: Indices, columns: Indices, x: Array) -> Linear
 
 def _solve(window: Linear, cost: Array, exclusive: Indices) -> Array | None:
     while (reduced := presolve(window)) is not None:
-        solver = highs.load(reduced.linear, cost[reduced.columns], relax=False, **_OPTIONS)
+        own_cost, lower = cost[reduced.columns], reduced.linear.lower
+        solver = highs.load(reduced.linear, own_cost, relax=False, **_OPTIONS)
+        # What no choice can save, such as the first 20 C of a room, would widen the relative gap.
+        solver.changeObjectiveOffset(-float(own_cost @ np.where(np.isfinite(lower), lower, 0.0)))
         if not highs.solve_lp(solver):
             break
         x = reduced.expand(highs.values(solver)).clip(window.lower, window.upper)

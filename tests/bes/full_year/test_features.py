@@ -63,11 +63,13 @@ def test_on_its_own_periods_a_design_costs_what_it_said(made):
 
 
 def test_in_windows_and_groups_it_still_holds(made, monkeypatch):
-    monkeypatch.setattr(groups, "MOST_BUILDINGS", 1)
     data, design, settings = made
-    summary = summarise_year(
-        run_design(data.assign(boundary="open"), design, settings, Horizon(2, 2))
-    )
+    opened = data.assign(boundary="open")
+    together = summarise(run_design(opened, design, settings, Horizon(2, 2)))
+    monkeypatch.setattr(groups, "MOST_BUILDINGS", 1)
+    summary = summarise_year(run_design(opened, design, settings, Horizon(2, 2)))
     assert summary["holds"], summary
     assert summary["capex"] == pytest.approx(summarise(design)["capex"])
     assert summary["peak_export_kw"] == pytest.approx(0.2 * 20)
+    # The grid multiple makes each window a MILP, whose gap must be of the cost of running alone.
+    assert summary["totex"] == pytest.approx(together["totex"], rel=0.002)
