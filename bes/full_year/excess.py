@@ -6,13 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from bes.full_year.others import OTHERS
 from bes.model.district_model import FLOW_DIMS, GRID_DIMS, DistrictModel
 from bes.results.year_check import NOTICED_KW
 from bes.solving.linear import Array, Indices
 from bes.solving.program import Program
-
-OTHERS = "\N{EMPTY SET}"
-"""The id of a building that stands for many others, and so has no limits of its own."""
 
 _OVERLOADS = {"overload_kw": GRID_DIMS, "building_overload_kw": FLOW_DIMS}
 

@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from bes.full_year.arrays import ARRAY_KEYS, place_pv
-from bes.full_year.holding import sizes_of
 from bes.model.renovation import as_renovated, can_be_renovated
 from bes.results.result import Result
+from bes.results.series import sizes_of
 from bes.technologies import Technology
 from districts.findings import Findings, InputError, Problem, name_some
 from districts.tables import Table, read_table

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from bes.full_year.excess import OTHERS
 from bes.full_year.operation import Plant, operate
+from bes.full_year.others import gross_kw, with_others, without_others
 from bes.full_year.windows import Horizon
 from bes.periods.parts import some_buildings
 from bes.results.series import yearly_kwh
@@ -50,15 +50,12 @@ def operate_district(
             transformers.append(groups[-1])
             continue
         alone = _alone(plant, len(zone))
-        net_kw = [
-            run(alone, some_buildings(inputs, group))["net_import_kw"].sum("building")
-            for group in zone
-        ]
+        gross = [gross_kw(run(alone, some_buildings(inputs, group))) for group in zone]
         for turn, group in enumerate(zone):
-            part = some_buildings(inputs, group)
-            others_kw = xr.concat(net_kw[:turn] + net_kw[turn + 1 :], "group").sum("group")
-            groups.append(run(plant, _beside(part, others_kw)).isel(building=slice(-1)))
-            net_kw[turn] = groups[-1]["net_import_kw"].sum("building")
+            others_kw = np.sum(gross[:turn] + gross[turn + 1 :], axis=0)
+            beside = with_others(some_buildings(inputs, group), others_kw)
+            groups.append(without_others(run(plant, beside)))
+            gross[turn] = gross_kw(groups[-1])
         transformers.append(groups[-1])
     return _joined(whole, groups, transformers, plant.settings.grid)
 
@@ -103,16 +100,6 @@ def _alone(plant: Plant, groups: int) -> Plant:
     limits = {key: getattr(grid, key) for key in _SHARED_LIMITS}
     grid = grid.model_copy(update={key: kw and kw / groups for key, kw in limits.items()})
     return replace(plant, settings=plant.settings.model_copy(update={"grid": grid}))
-
-
-def _beside(part: xr.Dataset, others_kw: xr.DataArray) -> xr.Dataset:
-    """With one more building, which has nothing but the others' net import."""
-    own = [name for name, values in part.items() if "building" in values.dims]
-    others = xr.zeros_like(part[own].isel(building=[0]))
-    others = others.assign_coords(building=np.array([OTHERS], dtype=object))
-    others["building_transformer"].values[:] = part["building_transformer"].values[0]
-    others["electricity_demand_kw"].values[0] = others_kw.values
-    return part.drop_dims("building").assign(xr.concat([part[own], others], "building"))
 
 
 def _joined(

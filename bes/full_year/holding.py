@@ -7,6 +7,7 @@ import xarray as xr
 
 from bes.errors import SolverError
 from bes.model.district_model import DistrictModel
+from bes.results.series import sizes_of
 from bes.solving import highs
 from bes.solving.linear import Indices, Linear
 from bes.solving.program import Program
@@ -24,11 +25,6 @@ def keep_billed_peaks(model: DistrictModel) -> None:
     for name in model.linopy.variables:
         if name.endswith(BILLED_PEAKS):
             model.report(name, model.linopy.variables[name])
-
-
-def sizes_of(design: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Each unit's size, existing and new together."""
-    return {size.attrs["size_of"]: size for size in design.values() if "size_of" in size.attrs}
 
 
 def held_units(units: Mapping[str, Technology], design: xr.Dataset) -> dict[str, Technology]:

@@ -1,12 +1,15 @@
-"""Pick the hours that a design failed in, for the next design to see."""
+"""Pick the hours that a design failed in, for the next design to see, and say which."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bes.periods.typical_days import DAYS
-from bes.results.year_check import NOTICED_KW, shortfalls
+from bes.results.series import step_times
+from bes.results.year_check import NOTICED_KW, describe_breaches, name_time, shortfalls
+from districts.findings import Note, name_some
 
 # Each day that is added slows the next design, and the worst often mends the others too.
 _MOST_NEW_DAYS = 6
@@ -37,6 +40,18 @@ def worst_steps(year: xr.Dataset, known: Collection[int]) -> list[int]:
         # A period that ends a little later on the same day holds this spell too.
         by_day_of_end[end // steps] = max(end, by_day_of_end.get(end // steps, end))
     return list(by_day_of_end.values())[:_MOST_NEW_DAYS]
+
+
+def why_again(year: xr.Dataset, steps: Sequence[int], round_number: int) -> Note:
+    """What failed in `year`, and the `worst_steps` that the next design is given for it."""
+    times = pd.DatetimeIndex(step_times(year).values.ravel()[sorted(steps)])
+    return Note(
+        "repaired",
+        "full year",
+        f"design {round_number} had {' It had '.join(describe_breaches(year))} "
+        f"Design {round_number + 1} is also sized for the 24 hours up to "
+        f"{name_some(map(name_time, times), _MOST_NEW_DAYS)}.",
+    )
 
 
 def _end_of_spell(kw: np.ndarray, day: int) -> int:

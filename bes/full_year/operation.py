@@ -17,10 +17,11 @@ from bes.full_year.holding import (
     keep_billed_peaks,
     rows_of,
 )
+from bes.full_year.others import OthersSupply
 from bes.full_year.shortfall import Shortfall, unmet_flows
 from bes.full_year.windows import STEPLESS, Horizon, Timed, roll, row_steps
 from bes.model.district_model import TIME_DIMS, DistrictModel
-from bes.model.formulation import strict_linopy
+from bes.model.formulation import is_limit, strict_linopy
 from bes.model.renovation import as_renovated
 from bes.results.readout import read_out
 from bes.solving.linear import Array, Indices, Linear
@@ -62,7 +63,8 @@ def operate(
     Args:
         horizon: None solves all steps at once.
     """
-    model = build_model(inputs, plant.settings, {**plant.units, "unmet": Shortfall()})
+    units = {**plant.units, "_unmet": Shortfall(), "_others": OthersSupply()}
+    model = build_model(inputs, plant.settings, units)
     keep_billed_peaks(model)
     with strict_linopy():
         program = extract(model)
@@ -72,18 +74,18 @@ def operate(
     starts, start_kwh = _starts(model, program)
     step[starts] = 0
     first, last = row_steps(program.linear.matrix, step)
-    limits = {name: rows_of(model, name) for name in model.linopy.constraints if "." in name}
+    limits = {name: rows_of(model, name) for name in model.linopy.constraints if is_limit(name)}
 
     bounded = np.isfinite(program.linear.row_lower) | np.isfinite(program.linear.row_upper)
-    is_limit = np.zeros(len(last), dtype=bool)
-    is_limit[np.concatenate([np.empty(0, dtype=np.intp), *limits.values()])] = True
+    limiting = np.zeros(len(last), dtype=bool)
+    limiting[np.concatenate([np.empty(0, dtype=np.intp), *limits.values()])] = True
     too_long = last - first > max(horizon.kept, round(48 / model.step_h))
     yearly = {name: rows for name, rows in limits.items() if _is_yearly(model, name)}
     ignored = too_long | (last == STEPLESS)
     for rows in yearly.values():
         ignored[rows] = True
 
-    rules = np.flatnonzero(bounded & (last == STEPLESS) & ~is_limit)
+    rules = np.flatnonzero(bounded & (last == STEPLESS) & ~limiting)
     is_choice = program.linear.integer & (step == STEPLESS)
     is_choice[program.linear.matrix[rules].indices] = True
     linear = hold_choices(model, program, plant.design, np.flatnonzero(is_choice), rules)
@@ -102,7 +104,7 @@ def operate(
     cost = _cost(model, program, linear, step, plant.prices, yearly)
     cost[starts] = _START_PRICE * start_kwh
     ending, expected = _ending(model, program, plain_c), _expected(model, program, plant.design)
-    elastic = np.flatnonzero(is_limit & ~ignored)
+    elastic = np.flatnonzero(limiting & ~ignored)
     problem = Timed(linear, cost, step, ending, expected, program.exclusive)
     x = roll(_with_overload(problem, elastic, last[elastic]), horizon, tell)[: len(step)]
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)

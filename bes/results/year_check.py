@@ -10,7 +10,7 @@ import xarray as xr
 
 from bes.results.indicators import summarise
 from bes.results.series import district_sum, settings_of, step_times
-from districts.findings import Note, name_some
+from districts.findings import Note, counted, name_some
 
 NOTICED_KW = 1e-4
 """Less than this is the solver's rounding."""
@@ -71,17 +71,24 @@ def summarise_year(year: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def year_warnings(year: xr.Dataset) -> Iterator[Note]:
-    table, step_h = breaches(year), float(year["step_h"])
-    for kind, rows in table.groupby("kind"):
+def name_time(time: pd.Timestamp) -> str:
+    return f"{time.day} {time:%B at %H:%M}"
+
+
+def describe_breaches(year: xr.Dataset) -> Iterator[str]:
+    """For each kind of breach: how long, where, and its worst step."""
+    for kind, rows in breaches(year).groupby("kind"):
         worst = rows.loc[rows["excess_kw"].idxmax()]
-        yield Note(
-            "warning",
-            "full year",
-            f"{str(kind).replace('_', ' ')} in {rows['time'].nunique() * step_h:g} hours, at "
-            f"{name_some(rows['where'].unique())}. The worst is {worst['excess_kw']:.3g} kW on "
-            f"{worst['time'].day} {worst['time']:%B at %H:%M}. See breaches.csv.",
+        hours = counted(rows["time"].nunique() * float(year["step_h"]), "hour")
+        yield (
+            f"{str(kind).replace('_', ' ')} in {hours}, at {name_some(rows['where'].unique())}. "
+            f"The worst is {worst['excess_kw']:.3g} kW on {name_time(worst['time'])}."
         )
+
+
+def year_warnings(year: xr.Dataset) -> Iterator[Note]:
+    for breach in describe_breaches(year):
+        yield Note("warning", "full year", f"{breach} See breaches.csv.")
     for limit, excess in json.loads(year.attrs["broken_limits"]).items():
         yield Note("warning", "full year", f"{limit} is passed by {excess:,.6g}.")
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from bes.full_year import groups
 from bes.full_year.check import as_checked, run_design
+from bes.full_year.mending import why_again
 from bes.full_year.windows import Horizon
 from bes.results.indicators import account_totals
 from bes.results.year_check import breaches, summarise_year
@@ -54,6 +55,11 @@ def test_unmet_heat_and_overload_are_measured_and_cost_nothing():
     assert table["excess_kw"].tolist() == pytest.approx([2, 1, 0.5])
     assert (summary["holds"], summary["unmet_heat_hours"], summary["overload_hours"]) == (0, 1, 2)
     assert summary["totex"] == pytest.approx(1 + 3 + 2.5)
+    assert why_again(run, [2], 1).message == (
+        "design 1 had overload in 2 hours, at district. The worst is 1 kW on 1 January at 01:00. "
+        "It had unmet hot water in 1 hour, at b0. The worst is 2 kW on 1 January at 01:00. "
+        "Design 2 is also sized for the 24 hours up to 1 January at 02:00."
+    )
 
 
 def test_a_design_that_was_sized_on_every_step_is_its_own_check():
@@ -113,3 +119,51 @@ def test_groups_that_take_turns_share_their_transformer(monkeypatch):
     assert run["import_kw"].values.ravel() == pytest.approx([0, 1, 1, 0])
     assert run["net_import_kw"].values.ravel() == pytest.approx([2, -2, -2, 0, 0, 3, 1, 0])
     assert json.loads(run.attrs["broken_limits"]) == {}
+
+
+@pytest.mark.parametrize(
+    (
+        "rule",
+        "sun",
+        "demand_kw",
+    ),
+    [
+        # It takes 2 kWh at 1 for the evening's own use, beside 3 kWh of sun that is sold at 4.
+        # Free to feed the grid it would take 5 (-19), and against the net load nothing (-4).
+        ("discharge_to_grid", [0, 1], [0, 2]),
+        # It takes the 3 kWh of sun, and the morning's load is bought at 1. Free to draw on the
+        # grid it would take 5 (-16), and from the net surplus only 1 (-4).
+        ("charge_from_grid", [1, 0], [2, 0]),
+    ],
+)
+def test_a_district_battery_sees_the_load_and_the_sun_of_every_group(
+    monkeypatch, rule, sun, demand_kw
+):
+    # b1 has the last turn, with nothing of its own.
+    data = tiny.inputs(
+        buildings=3,
+        boundary="open",
+        electricity_demand_kw=np.array([[0, 0], [0, 0], demand_kw])[:, None],
+        pv=[(0, "roof", 3, 1, sun)],
+        buy=[1, 5],
+        sell=[0, 4],
+    )
+    battery = BATTERY | {"variable_cost": 0, rule: False}
+    design = held(data, pv=[3.0, 0, 0])
+    design["pv_option_kwp"] = xr.DataArray([3.0], {"option": [0]})
+    design["district_battery_size"] = xr.DataArray(
+        [5.0], {"transformer": data["transformer"].values}, attrs={"size_of": "district_battery"}
+    )
+    monkeypatch.setattr(groups, "MOST_BUILDINGS", 2)
+    run = run_design(data, design, tiny.settings(district_battery=battery, pv={}), Horizon(1, 1))
+    assert account_totals(run)["totex"] == pytest.approx(2 - 3 * 4)
+
+
+def test_a_group_runs_beside_others_who_sell_in_a_tier(monkeypatch):
+    data = tiny.inputs(buildings=2, boundary="open", pv=[(0, "roof", 3, 1, [1, 0])], buy=5)
+    design = held(data, pv=[3.0, 0])
+    design["pv_option_kwp"] = xr.DataArray([3.0], {"option": [0]})
+    tiers = [{"up_to_kwp": 2, "sell": 4}, {"sell": 2}]
+    settings = tiny.settings({"grid.metering": "building"}, pv={"tiers": tiers})
+    monkeypatch.setattr(groups, "MOST_BUILDINGS", 1)
+    assert tiny.totex(run_design(data, design, settings, Horizon(1, 1))) == pytest.approx(-3 * 2)
