@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from bes.model.district_model import FLOW_DIMS, TIME_DIMS
 from bes.model.impacts import GRID_SERIES
-from bes.model.renovation import PREFIX, as_renovated, can_be_renovated
+from bes.model.renovation import PREFIX
 from bes.model.settings import Comfort
+from bes.periods.rooms import design_outdoor_c, heating_curve, with_rooms
 from bes.periods.scaling import match_space_heat, scale_to_year
 from bes.periods.typical_days import DAYS, TypicalDays, fit_errors
 from bes.thermal import thermostat
@@ -22,7 +23,6 @@ _DEMANDS = ("electricity_demand_kw", "hot_water_demand_kw", "gains_kw")
 _NEEDS = ("thermostat_heat_kw", "thermostat_cooling_kw")
 _OPTIONS_AT_ONCE = 1000
 _TOLERATED_MISS = 0.005
-_ROOM_C = 20.0
 
 
 def reduce_year(
@@ -52,20 +52,10 @@ def reduce_year(
 
     def rooms(own: xr.Dataset) -> dict[str, xr.DataArray]:
         offset = {"outdoor_offset_k": _outdoor_offset_k(own, days, comfort)}
-        curve = heating_curve(own, _design_outdoor_c(series, comfort))
+        curve = heating_curve(own, design_outdoor_c(series, comfort))
         return offset | curve | thermostat(own.assign(offset), comfort)
 
     return with_rooms(inputs, rooms)
-
-
-def with_rooms(
-    inputs: xr.Dataset, rooms: Callable[[xr.Dataset], dict[str, xr.DataArray]]
-) -> xr.Dataset:
-    """Add what follows from the envelope, both as it is and as a renovation would leave it."""
-    found = rooms(inputs)
-    if can_be_renovated(inputs):
-        found |= {PREFIX + key: values for key, values in rooms(as_renovated(inputs)).items()}
-    return inputs.assign(found)
 
 
 def _outdoor_offset_k(inputs: xr.Dataset, days: TypicalDays, comfort: Comfort) -> xr.DataArray:
@@ -138,29 +128,10 @@ def cut_year(
     inputs = inputs.assign(_pv_options(year, kept, lambda yearly: yearly[:, time].astype(float)))
 
     def rooms(own: xr.Dataset) -> dict[str, xr.DataArray]:
-        curve = heating_curve(own, _design_outdoor_c(series, comfort))
+        curve = heating_curve(own, design_outdoor_c(series, comfort))
         return curve | (thermostat(own, comfort) if length_days == DAYS else {})
 
     return with_rooms(inputs, rooms)
-
-
-def _design_outdoor_c(series: xr.Dataset, comfort: Comfort) -> float:
-    if comfort.design_outdoor_c is not None:
-        return comfort.design_outdoor_c
-    return float(series["outdoor_c"].values.reshape(DAYS, -1).mean(axis=1).min())
-
-
-def heating_curve(inputs: xr.Dataset, design_outdoor_c: float) -> dict[str, xr.DataArray]:
-    """Radiator temperatures, which fall with the day's load from their design values to 20 C."""
-    outdoor_c = inputs["outdoor_c"]
-    steps = min(round(24 / float(inputs["step_h"])), outdoor_c.sizes["step"])
-    daily_c = outdoor_c.values.reshape(-1, steps).mean(axis=1).repeat(steps)
-    below_room_k = _ROOM_C - outdoor_c.copy(data=daily_c.reshape(outdoor_c.shape))
-    load = (below_room_k / max(_ROOM_C - design_outdoor_c, 1.0)).clip(0, 1)
-    return {
-        key: (_ROOM_C + (inputs[f"design_{key}"] - _ROOM_C) * load).transpose(*FLOW_DIMS)
-        for key in ("supply_c", "return_c")
-    }
 
 
 def missed_totals(inputs: xr.Dataset) -> Iterator[Note]:

@@ -24,7 +24,7 @@ _WORKING_DAY_WEIGHT = 0.25
 # A heat pump needs help on the coldest days alone, and a medoid is never that cold. So the coldest
 # week gets a typical day of its own, and so do the next three weeks, if there are days to spare.
 _COLD_SPELLS, _LEAST_DAYS_FOR_SPELLS = (7, 21), 6
-_DEMANDS = (
+_DAILY_NEEDS = (
     "electricity_demand_kw",
     "hot_water_demand_kw",
     "thermostat_heat_kw",
@@ -180,7 +180,7 @@ def _daily_demand(year: xr.Dataset) -> NDArray[np.float64]:
     linear. The heating season is then averaged into a few mild days, and looks too cheap. Only a
     day's total counts, since mass and tanks shift heat within it.
     """
-    kwh = np.sum([_by_day(year[k].sum("building")) for k in _DEMANDS if k in year], axis=(0, 2))
+    kwh = np.sum([_by_day(year[k].sum("building")) for k in _DAILY_NEEDS if k in year], axis=(0, 2))
     return kwh / (kwh.max() or 1.0)
 
 

@@ -7,7 +7,7 @@ from bes.full_year import groups
 from bes.full_year.check import run_design
 from bes.full_year.windows import Horizon
 from bes.model.settings import Comfort
-from bes.periods.reduction import with_rooms
+from bes.periods.rooms import with_rooms
 from bes.results.indicators import summarise
 from bes.results.year_check import summarise_year
 from bes.thermal import thermostat
