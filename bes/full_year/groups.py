@@ -29,14 +29,15 @@ def operate_district(
 ) -> xr.Dataset:
     """As `operate`. Transformers are independent. Too many buildings behind one take turns.
 
-    Each group first runs as if it were alone, and then again beside what all the others do.
+    Each group runs beside what all the others do. One whose turn is still to come is expected
+    to do what it would do alone.
     """
     if inputs.sizes["building"] <= MOST_BUILDINGS:
         return operate(plant, inputs, horizon, tell)
     whole = inputs
     plant, inputs = _with_fixed_reference(plant, inputs)
     zones = list(_zones(inputs, MOST_BUILDINGS))
-    turns, done = sum(1 if len(zone) == 1 else 2 * len(zone) for zone in zones), 0
+    turns, done = sum(2 * len(zone) - 1 for zone in zones), 0
 
     def run(own: Plant, part: xr.Dataset) -> xr.Dataset:
         nonlocal done
@@ -50,12 +51,12 @@ def operate_district(
             transformers.append(groups[-1])
             continue
         alone = _alone(plant, len(zone))
-        gross = [gross_kw(run(alone, some_buildings(inputs, group))) for group in zone]
-        for turn, group in enumerate(zone):
-            others_kw = np.sum(gross[:turn] + gross[turn + 1 :], axis=0)
-            beside = with_others(some_buildings(inputs, group), others_kw)
+        others = [gross_kw(run(alone, some_buildings(inputs, group))) for group in zone[1:]]
+        for group in zone:
+            beside = with_others(some_buildings(inputs, group), np.sum(others, axis=0))
             groups.append(without_others(run(plant, beside)))
-            gross[turn] = gross_kw(groups[-1])
+            # The next group's guess gives way to this group's outcome.
+            others = [*others[1:], gross_kw(groups[-1])]
         transformers.append(groups[-1])
     return _joined(whole, groups, transformers, plant.settings.grid)
 
