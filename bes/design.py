@@ -4,17 +4,18 @@ import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from types import TracebackType
-from typing import Any, Self
+from typing import Self
 
 import xarray as xr
 
+from bes.assembly import build_model
 from bes.audit import audit
 from bes.errors import NoDesignError
 from bes.explain.buildings import explain_buildings, hopeless_buildings
 from bes.explain.limits import explain_limits, limit_names
 from bes.explain.marginal import marginal_values
 from bes.full_year.holding import keep_billed_peaks
-from bes.model.assemble import build_model, strict_linopy
+from bes.model.formulation import strict_linopy
 from bes.model.settings import Goal
 from bes.results.readout import read_out
 from bes.solving.outcome import (
@@ -31,6 +32,7 @@ from bes.solving.program import Program, extract
 from bes.solving.settings import Solve
 from bes.solving.solver import Solver
 from bes.study import ModelSettings
+from bes.study.description import describe_settings
 from bes.technologies import Technology
 
 _EXPLAINING_S = 60.0
@@ -38,19 +40,6 @@ _EXPLAINING_S = 60.0
 
 def _deaf(progress: Progress) -> None:
     """Ignore progress."""
-
-
-def describe_settings(
-    settings: ModelSettings, goal: Goal, units: Mapping[str, Technology]
-) -> dict[str, Any]:
-    """The settings as plain tables, which is how the audit reads them."""
-    sections = {key: getattr(settings, key) for key in ModelSettings.model_fields} | {"goal": goal}
-    tables = {key: table.model_dump(mode="json") for key, table in sections.items()}
-    tables["units"] = {
-        name: unit.model_dump(mode="json") | {"kind": type(unit).__name__}
-        for name, unit in units.items()
-    }
-    return tables
 
 
 class Designer:

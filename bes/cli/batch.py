@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from bes.cli.options import Changes, Output, Workers, console, plain_errors
+from bes.cli.options import Changes, Output, Scheduler, Workers, console, plain_errors
 from bes.cli.progress import live_progress
-from bes.cli.sweep import Scheduler, figures_table, finish, resumable
+from bes.cli.sweep import figures_table, finish, resumable
 
 _MOST_ROWS = 40
 

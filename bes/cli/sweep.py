@@ -13,6 +13,7 @@ from rich.table import Table
 from bes.cli.options import (
     Changes,
     Output,
+    Scheduler,
     StudyFile,
     Workers,
     console,
@@ -27,10 +28,6 @@ if TYPE_CHECKING:
 
     from bes.sweeps.front import Front
 
-Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers."),
-]
 _EXIT_STATUS = {"error": 1, "bad_input": 2, "no_design": 3}
 
 

@@ -13,7 +13,7 @@ import shapely
 from bes.report.design import design_parts, site_parts
 from bes.report.markup import asset, render
 from bes.report.overview import Overview
-from bes.results.result import Result, load_result
+from bes.results.result import Result, load_result, scene_of
 from districts.findings import InputError
 
 # With plotly's 5 MB, and a third more for a mail's encoding, the file stays under 20 MB.
@@ -124,7 +124,7 @@ def _json(value: Any) -> str:
 
 
 def _site_of(result: Result) -> bytes:
-    scene, digest = result._scene, hashlib.sha256()
+    scene, digest = scene_of(result), hashlib.sha256()
     for layer in (scene.footprints, scene.context, scene.exposure):
         digest.update(shapely.get_coordinates(layer.geometry.to_numpy()).tobytes())
         numbers = layer.filter(["height_m", "ground_m", "top_m", "azimuth"])

@@ -171,9 +171,6 @@ class Result:
         layers = {"buildings": self.buildings, **surface_layers(self.surfaces)}
         write_gpkg(layers, folder / "district.gpkg", self._scene.crs)
 
-    def _groups(self) -> dict[str, xr.Dataset]:
-        return groups_of(self)
-
     def _repr_html_(self) -> str:
         from bes.report.notebook import result_html
 

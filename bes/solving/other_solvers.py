@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bes.errors import SolverError
-from bes.model.assemble import strict_linopy
+from bes.model.formulation import strict_linopy
 from bes.solving.compact import Compact
 from bes.solving.linear import Array
 from bes.solving.outcome import Clock, Infeasible, Listener, OutOfTime, Solution, Target

@@ -11,7 +11,7 @@ from bes.results.result import Result, load_result
 from bes.sweeps.front import Front, load_front, table_of
 from bes.sweeps.points import folder_name
 from bes.sweeps.store import read_record
-from districts.findings import name_some
+from districts.findings import counted, name_some
 
 RECORD = "batch.json"
 
@@ -61,7 +61,7 @@ class Batch:
     def __repr__(self) -> str:
         unfinished = "" if self.complete else ", unfinished"
         solved = int(self.table["point"].notna().sum())
-        return f"<Batch: {solved} points, {len(self.table) - solved} failed{unfinished}>"
+        return f"<Batch: {counted(solved, 'point')}, {len(self.table) - solved} failed{unfinished}>"
 
 
 def batch_from(record: Mapping[str, Any], folder: Path) -> Batch:

@@ -10,6 +10,7 @@ import pandas as pd
 from bes.results.indicators import summary_key
 from bes.results.result import Result, load_result
 from bes.sweeps.store import read_record
+from districts.findings import counted
 
 RECORD = "sweep.json"
 _TEXT = (
@@ -69,7 +70,8 @@ class Front:
 
     def __repr__(self) -> str:
         unfinished = "" if self.complete else ", unfinished"
-        return f"<Front: {len(self.table)} points of {self.y} against {self.x}{unfinished}>"
+        points = counted(len(self.table), "point")
+        return f"<Front: {points} of {self.y} against {self.x}{unfinished}>"
 
 
 def front_from(record: Mapping[str, Any], folder: Path) -> Front:

@@ -1,7 +1,6 @@
 """A point's files as bytes. They are only those that are quick to write."""
 
 import io
-import json
 import tempfile
 from collections import deque
 from collections.abc import Mapping
@@ -13,7 +12,7 @@ import xarray as xr
 
 from bes.results.files import write_csv
 from bes.results.netcdf import write_groups
-from bes.results.result import Result
+from bes.results.result import Result, groups_of, texts_of
 
 Groups = Mapping[str, xr.Dataset]
 _LAYOUTS_KEPT = 3
@@ -30,7 +29,7 @@ class PointFiles:
         self._earlier: deque[tuple[Groups, bytes]] = deque(maxlen=_LAYOUTS_KEPT)
 
     def of(self, result: Result) -> dict[str, bytes]:
-        groups = result._groups()
+        groups = groups_of(result)
         with tempfile.TemporaryDirectory() as scratch:
             table, netcdf = Path(scratch, "buildings.csv"), Path(scratch, "result.nc")
             write_csv(result.buildings, table)
@@ -39,14 +38,7 @@ class PointFiles:
                 write_groups(groups, netcdf)
                 content = netcdf.read_bytes()
                 self._earlier.appendleft((groups, content))
-            summary = json.dumps(result.summary, indent=2, allow_nan=False) + "\n"
-            notes = "".join(f"{note}\n" for note in result.notes)
-            return {
-                netcdf.name: content,
-                table.name: table.read_bytes(),
-                "summary.json": summary.encode(),
-                "notes.txt": notes.encode(errors="replace"),
-            }
+            return {netcdf.name: content, table.name: table.read_bytes(), **texts_of(result)}
 
 
 def _written_over(groups: Groups, earlier: Groups, content: bytes) -> bytes | None:

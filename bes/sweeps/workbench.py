@@ -86,7 +86,7 @@ class Workbench:
     @cached_property
     def _prepared(self) -> Prepared:
         with _READING:
-            prepared = prepare(self._local, self._workers, self._tell)
+            prepared = prepare(self._local, self._workers, self._tell, self._technologies)
         if fingerprint(self._local, self._technologies) != self._expected:
             message = "an input file changed while the command ran. Run it again."
             raise InputError(Problem("study", message))

@@ -7,8 +7,8 @@ from bes.report.assumptions import unit_prices
 from tests.bes import street
 
 
-class Stove(bes.Technology):
-    """It burns free wood."""
+class Boiler(bes.Technology):
+    """It burns free wood, and has only its name in common with the built-in one."""
 
     def add_to(self, model, name):
         unit = self.add_unit(model, name, 1000 + 0 * model.inputs["floor_area_m2"])
@@ -24,11 +24,11 @@ def study(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def result(study):
-    own = {"wood": Stove(fixed_cost=1234, variable_cost=56, life_years=25)}
+    own = {"wood": Boiler(fixed_cost=1234, variable_cost=56, life_years=25)}
     return bes.run(study, technologies=own, workers=1)
 
 
-def test_it_heats_the_house_at_its_own_price(result):
+def test_the_audit_does_not_take_it_for_its_namesake(result):
     price = 1234 + 56 * result.buildings["wood_kw"].item()
     assert result.summary["capex"] == pytest.approx(price * 0.02 / (1 - 1.02**-25))
     assert result.summary["gas_kwh"] == 0
@@ -43,6 +43,6 @@ def test_the_report_states_its_prices_and_those_of_the_reference(result):
 
 @pytest.mark.parametrize("command", [bes.run, bes.evaluate])
 def test_a_building_that_it_names_must_exist(study, command):
-    own = {"wood": Stove(buildings={"a": {"max_size": 1}})}
+    own = {"wood": Boiler(buildings={"a": {"max_size": 1}})}
     with pytest.raises(bes.InputError, match=r"wood\.buildings.*\s+there is no building a\."):
         command(study, technologies=own, workers=1)

@@ -6,7 +6,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from bes.model.assemble import build_model, strict_linopy
+from bes.assembly import build_model
+from bes.model.formulation import strict_linopy
 from bes.solving.pricers import ThreadPricers
 from bes.solving.program import extract
 from bes.solving.settings import Solve

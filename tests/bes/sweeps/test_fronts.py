@@ -12,6 +12,7 @@ from bes.audit import audit
 from bes.design import Designer
 from bes.model.settings import Goal
 from bes.pipeline import prepare
+from bes.results.result import groups_of
 from bes.sweeps import workbench
 from bes.sweeps.dominance import front_of
 from bes.sweeps.epsilon import Plan
@@ -131,7 +132,7 @@ def test_a_point_written_over_the_first_reads_back_as_itself(front, tmp_path):
 
     files = PointFiles()
     content = (front.folder / row["folder"] / "result.nc").read_bytes()
-    files._earlier.append((result._groups(), content))
+    files._earlier.append((groups_of(result), content))
     wider = replace(result, data=result.data.assign(extra=("other", [1.0])))
     (tmp_path / "result.nc").write_bytes(files.of(wider)["result.nc"])
     assert load_result(tmp_path).data["extra"] == 1
