@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bes.solving.linear import Array, Indices, Linear, presolve
 from bes.solving.outcome import BuildingInfeasible
 from bes.solving.program import DISTRICT, Program
+
+_NOTHING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,44 @@ class Block:
     shared: sparse.csr_array
     shared_fixed: Array
 
-    @property
+    @cached_property
     def binaries(self) -> Indices:
         return np.flatnonzero(self.linear.integer)
 
+    @cached_property
+    def only_allows(self) -> NDArray[np.bool_]:
+        """Whether each binary can only loosen the building's rows, so that 1 is always feasible."""
+        linear = self.linear
+        entries = linear.matrix[:, self.binaries].tocoo()
+        side = np.where(
+            entries.data > 0, linear.row_upper[entries.row], linear.row_lower[entries.row]
+        )
+        return np.bincount(entries.col, np.isfinite(side), len(self.binaries)) == 0
+
     def activity(self, x: Array) -> Array:
         return self.shared @ x + self.shared_fixed
+
+    def without_idle_units(self, x: Array) -> Array:
+        """Switch off each binary that nothing needs, where that makes no shared row larger."""
+        x, (rows, own, saves) = x.copy(), self._around_binaries
+        values = rows.matrix @ x
+        for binary, entries in zip(self.binaries[saves], own[saves], strict=True):
+            after = values - entries
+            broken = np.maximum(rows.row_lower - after, after - rows.row_upper)[entries != 0]
+            if x[binary] == 1 and (broken <= _NOTHING).all():
+                x[binary], values = 0, after
+        return x
+
+    @cached_property
+    def _around_binaries(self) -> tuple[Linear, Array, NDArray[np.bool_]]:
+        """The rows with a binary in them, each binary's entries, and whether it is better at 0."""
+        linear, binaries = self.linear, self.binaries
+        own = linear.matrix[:, binaries]
+        rows = np.flatnonzero(np.diff(own.indptr))
+        saves = (self.shared[:, binaries].toarray() >= 0).all(axis=0) & (
+            linear.lower[binaries] == 0
+        )
+        return linear.take(rows, np.arange(len(linear.lower))), own[rows].toarray().T, saves
 
 
 @dataclass(frozen=True)

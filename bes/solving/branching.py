@@ -47,7 +47,7 @@ def split(
             chosen = np.array(list(patterns.values())) @ [boxes.bounds(p)[0] for p in patterns]
             own = np.where(np.isin(block.rows, count_rows), 0.0, weights[block.rows])
             stakes = (block.shared.T @ own)[block.binaries]
-            counted = block.shared[np.searchsorted(block.rows, count_rows)][:, block.binaries]
+            counted = (count_rows[:, None] == block.rows) @ block.shared[:, block.binaries]
             by_count = np.maximum(by_count, counted @ (1 + np.abs(stakes)))
         doubt = np.minimum(chosen, 1 - chosen).clip(min=0) * (1 + np.abs(stakes))
         by_binary.append((doubt.max(), owner, int(doubt.argmax()), len(chosen)))

@@ -31,7 +31,7 @@ class Decomposition:
         counted, self._count_rows = with_counts(program, blocks)
         self._pooled = Pooled(counted, program.is_design)
         self._pricers = open_pricers(self._pooled.buildings)
-        self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in blocks.buildings]
+        self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in self._pooled.buildings]
         self._account_rows = [blocks.position(program, name)[0] for name in program.constants]
         self._master: Master | None = None
         self._earlier: list[tuple[Array, float]] = []
@@ -84,8 +84,7 @@ class Decomposition:
             solution = search.run(self._cover, centre, known)
         finally:
             self._cover, self._last_duals = search.cover, search.centre - goal
-            if not target.tied:
-                self._earlier.append((goal - search.centre, search.worth))
+            self._earlier.append((goal - search.centre, search.worth))
         return replace(solution, duals=solution.duals[: len(limits)])
 
     def close(self) -> None:
@@ -105,7 +104,7 @@ class Decomposition:
             duals = goal - weights / scale if scale > 0 else guess
             # Without a price on any limit, they belong to an end of a front and say little.
             is_end = np.count_nonzero(weights[self._account_rows]) < 2
-            if scale > 0 and not is_end and np.allclose(master.valid(duals), duals, atol=1e-6):
+            if scale > 0 and not is_end:
                 bound = master.district_term(duals) + worth / scale
                 if bound > best:
                     best, centre = bound, duals

@@ -121,7 +121,8 @@ class Generator:
             first, *others = sorted(values, key=values.__getitem__)
             near = [p for p in others[:1] if values[p] - values[first] < close * abs(values[first])]
             chosen.append(tuple(dict.fromkeys([first, *near, *mix.patterns(building)])))
-        return [reply.columns for reply in self._ask(duals, chosen)]
+        replies = self._ask(duals, chosen)
+        return [self._master.among(b, reply.columns) for b, reply in enumerate(replies)]
 
     def _values(self, building: int, columns: list[Column], duals: Array) -> list[float]:
         rows = self._blocks.buildings[building].rows

@@ -10,11 +10,16 @@ from bes.errors import SolverError
 from bes.solving.linear import Array, Linear
 
 Status = highspy.HighsModelStatus
+# Values of the option simplex_strategy.
+DUAL, PRIMAL = 1, 4
+_DEVEX = 1
+# Simplex iterations for each column, beyond which a warm start has not helped.
+_FAR = 0.3
 
 # A warm start can meet a limit or numerical trouble that a cold one does not, and the simplex
 # method trouble that the interior-point method does not.
 _RETRIES: tuple[dict[str, float | str], ...] = (
-    {"simplex_strategy": 1, "simplex_iteration_limit": highspy.kHighsIInf},
+    {"simplex_strategy": DUAL, "simplex_iteration_limit": highspy.kHighsIInf},
     {"solver": "ipm", "presolve": "on"},
 )
 
@@ -52,6 +57,24 @@ def load(
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model: some number in it is absurdly large")
     return highs
+
+
+def load_for_warm_starts(linear: Linear, cost: Array) -> highspy.Highs:
+    return load(linear, cost, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+
+
+def start_from(highs: highspy.Highs, basis: highspy.HighsBasis | None, strategy: int) -> None:
+    """A primal start that proves to be far off is given up for a cold one."""
+    strategy = DUAL if basis is None else strategy
+    most = int(_FAR * highs.getNumCol()) + 100 if strategy == PRIMAL else highspy.kHighsIInf
+    set_options(highs, simplex_strategy=strategy, simplex_iteration_limit=most)
+    if basis is not None:
+        highs.setBasis(basis)
+
+
+def took_long(highs: highspy.Highs) -> bool:
+    """Whether the last LP was solved from a start that was far off, or from none."""
+    return highs.getInfo().simplex_iteration_count > _FAR * highs.getNumCol()
 
 
 def solve_lp(highs: highspy.Highs) -> bool:

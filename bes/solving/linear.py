@@ -49,9 +49,10 @@ class Linear:
 
 @dataclass(frozen=True)
 class Reduced:
-    """A smaller problem with the same solutions: some `columns`, with the rest `fixed`."""
+    """A smaller problem with the same solutions: some `rows` and `columns`, the rest `fixed`."""
 
     linear: Linear
+    rows: Indices
     columns: Indices
     fixed: Array
 
@@ -59,6 +60,32 @@ class Reduced:
         full = self.fixed.copy()
         full[self.columns] = x
         return full
+
+
+def implied_upper(linear: Linear, passes: int = 6) -> Array:
+    """The upper bounds that the rows imply, each pass carrying them one row further."""
+    entries, upper = linear.matrix.tocoo(), linear.upper.copy()
+    # Each finite side of a row, as: value @ x <= side.
+    sides = np.concatenate([linear.row_upper, -linear.row_lower])
+    row = np.concatenate([entries.row, entries.row + len(linear.row_upper)])
+    column, value = np.tile(entries.col, 2), np.concatenate([entries.data, -entries.data])
+    kept = np.isfinite(sides[row]) & (value != 0)
+    row, column, value = row[kept], column[kept], value[kept]
+    for _ in range(passes):
+        at_least = np.where(value > 0, linear.lower[column], upper[column])
+        room = (sides - np.bincount(row, value * at_least, len(sides)))[row]
+        bounded = (value > 0) & np.isfinite(room)
+        np.minimum.at(upper, column[bounded], at_least[bounded] + room[bounded] / value[bounded])
+    return upper
+
+
+def dual_bound(linear: Linear, cost: Array, duals: Array) -> float:
+    """A lower bound on the least cost, which holds whatever the rows' duals are."""
+    side = np.where(duals > 0, linear.row_lower, linear.row_upper)
+    priced = np.isfinite(side)
+    reduced = cost - linear.matrix.T @ np.where(priced, duals, 0.0)
+    at = np.where(reduced > 0, linear.lower, np.where(reduced < 0, linear.upper, 0.0))
+    return float(duals[priced] @ side[priced] + reduced @ at)
 
 
 def presolve(linear: Linear) -> Reduced | None:
@@ -110,4 +137,5 @@ def presolve(linear: Linear) -> Reduced | None:
     free = upper - lower > _TOLERANCE
     columns, fixed = np.flatnonzero(free), np.where(free, 0.0, lower)
     tightened = replace(linear, lower=lower, upper=upper)
-    return Reduced(tightened.without(columns, np.flatnonzero(live), fixed), columns, fixed)
+    rows = np.flatnonzero(live)
+    return Reduced(tightened.without(columns, rows, fixed), rows, columns, fixed)

@@ -16,6 +16,7 @@ from bes.solving.linear import Array, Indices, Linear
 from bes.solving.pooling import Pooled
 from bes.solving.pricing import Column
 from bes.solving.program import DISTRICT
+from bes.solving.stock import Stock
 
 Choices = Mapping[int, Box]
 """The box that a building, or the `DISTRICT`, is held to. Those not named are free."""
@@ -23,8 +24,10 @@ Counts = Mapping[int, tuple[float, float]]
 """The least and the most that rows which count units are held to."""
 
 _USED = 1e-9
-_IDLE_SOLVES = 12
-_PRIMAL, _DUAL = 4, 1
+# After this many solves without use, a column may leave the LP, and after this many the stock.
+_RESTING, _IDLE = 4, 12
+_LOADED_AT_ONCE = 4
+_IMPROVES = 1e-7
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ class Mix:
 class Master:
     """Its columns are the district's own, two elastic ones for each shared row, then the mixes.
 
-    A building's columns are stored as differences from its first, which are much sparser.
+    HiGHS takes time over every column in every solve, and few of the stock are ever of use. So it
+    holds only some, and the rest are loaded when their reduced costs call for them.
     """
 
     def __init__(self, blocks: Pooled, first: list[Column]) -> None:
@@ -70,18 +74,18 @@ class Master:
         self.binaries = np.flatnonzero(district.integer).astype(np.int32)
         self._rows, self._own = district.matrix.shape
         self._first_mix = self._own + 2 * self._rows
-        self._reference = [column.activity for column in first]
-        self._base = np.zeros(self._rows)
-        for block, activity in zip(blocks.buildings, self._reference, strict=True):
-            self._base[block.rows] += activity
+        self._stock = Stock(blocks, first)
+        self._base = self._stock.base
 
-        self.columns: list[list[Column]] = [[] for _ in first]
-        self._entries: list[tuple[int, Column]] = []
-        self._idle = np.empty(0, dtype=int)
+        # The stock's numbers of the columns in HiGHS, and three values for each in the stock.
+        self._loaded: Indices = np.empty(0, dtype=np.intp)
+        self._costs, self._idle = np.empty(0), np.empty(0, dtype=int)
+        self._allowed = np.empty(0, dtype=bool)
+        self._row_duals = np.zeros(self._rows + len(first))
         self._choices: Choices = {}
         self._counts: Counts = {}
         self._goal, self._penalty = np.zeros(self._rows), np.zeros(self._rows)
-        self._strategy = _DUAL
+        self._strategy = highs.DUAL
 
         eye, count = sparse.eye_array(self._rows), len(first)
         matrix = sparse.hstack([district.matrix, eye, -eye], "csr")
@@ -99,6 +103,11 @@ class Master:
         self._solver: Any = highs.load(linear, np.zeros(self._first_mix), presolve="off")
         self.add(enumerate(first))
 
+    @property
+    def columns(self) -> list[list[Column]]:
+        """Each building's columns."""
+        return self._stock.by_building
+
     def set_limits(self, row_upper: Array) -> None:
         self._limits = replace(self._limits, row_upper=row_upper)
         self._bound_rows()
@@ -110,41 +119,23 @@ class Master:
         self.district = replace(self._limits, row_lower=lower, row_upper=upper)
         rows = _range(self._rows)
         self._solver.changeRowsBounds(self._rows, rows, lower - self._base, upper - self._base)
-        self._strategy = _DUAL
+        self._strategy = highs.DUAL
 
     def set_costs(self, goal: Array, penalty: Array) -> None:
         """Minimise `goal` times the shared rows, and pay `penalty` for each unit of shortfall."""
         self._goal, self._penalty = goal, penalty
-        mixes = [self._cost(building, column) for building, column in self._entries]
+        self._costs = self._stock.values(goal)
+        mixes = self._costs[self._loaded]
         costs = np.concatenate([self.district.matrix.T @ goal, penalty, penalty, mixes])
         self._solver.changeColsCost(len(costs), _range(len(costs)), costs)
 
     def add(self, columns: Iterable[tuple[int, Column]]) -> None:
-        entries = list(columns)
-        if not entries:
-            return
-        rows, values = [], []
-        for building, column in entries:
-            change = column.activity - self._reference[building]
-            kept = np.abs(change) > _USED
-            rows.append(
-                np.append(self._blocks.buildings[building].rows[kept], self._rows + building)
-            )
-            values.append(np.append(change[kept], 1.0))
-            self.columns[building].append(column)
-        starts = np.cumsum([0, *map(len, rows)]).astype(np.int32)
-        self._solver.addCols(
-            len(entries),
-            np.array([self._cost(*entry) for entry in entries]),
-            np.zeros(len(entries)),
-            self._upper(entries),
-            int(starts[-1]),
-            starts[:-1],
-            np.concatenate(rows).astype(np.int32),
-            np.concatenate(values),
-        )
-        self._entries += entries
-        self._idle = np.append(self._idle, np.zeros(len(entries), dtype=int))
+        if entries := list(columns):
+            new = self._stock.add(entries)
+            self._costs = self._stock.values(self._goal)
+            self._idle = np.append(self._idle, np.zeros(len(new), dtype=int))
+            self._allowed = np.append(self._allowed, self._stock.allowed(self._choices, new))
+            self._load(new)
 
     def hold(self, choices: Choices, counts: Counts | None = None) -> None:
         """Use only the columns that these choices allow."""
@@ -153,64 +144,86 @@ class Master:
             self._bound_rows()
         if choices == self._choices:
             return
-        self._choices = dict(choices)
-        count = len(self._entries)
+        before, self._choices = self._choices, dict(choices)
+        changed = [b for b in {*before, *choices} if before.get(b) != choices.get(b)]
+        theirs = np.flatnonzero(np.isin(self._stock.owners, changed))
+        self._allowed[theirs] = self._stock.allowed(choices, theirs)
+        count = len(self._loaded)
         mixes = self._first_mix + _range(count)
-        self._solver.changeColsBounds(count, mixes, np.zeros(count), self._upper(self._entries))
+        self._solver.changeColsBounds(count, mixes, np.zeros(count), self._upper(self._loaded))
         self._solver.changeColsBounds(len(self.binaries), self.binaries, *self._binary_bounds())
-        self._strategy = _DUAL
+        self._strategy = highs.DUAL
 
     def allowed(self, building: int) -> list[Column]:
+        return self.among(building, self.columns[building])
+
+    def among(self, building: int, columns: list[Column]) -> list[Column]:
+        """Those of these columns that the building is allowed."""
         box = self._choices.get(building)
-        return [c for c in self.columns[building] if box is None or boxes.holds(box, c.pattern)]
+        return [c for c in columns if box is None or boxes.holds(box, c.pattern)]
 
     def solve(self) -> Mix:
         """Each building must have an allowed column."""
-        solution = self._run()
-        if self._leans_on_held_columns(np.array(solution.col_value)[self._first_mix :]):
-            self._solver.clearSolver()
-            self._strategy = _DUAL
+        stock = self._stock
+        served = stock.owners[self._loaded[self._allowed[self._loaded]]]
+        wanted = self._allowed & ~np.isin(stock.owners, served)
+        self._load(stock.best(self._reduced_costs(), wanted, _LOADED_AT_ONCE))
+        while True:
             solution = self._run()
-        x, row_duals = np.array(solution.col_value), np.array(solution.row_dual)
+            x, self._row_duals = np.array(solution.col_value), np.array(solution.row_dual)
+            reduced = self._reduced_costs()
+            wanted = self._allowed & (reduced < -_IMPROVES)
+            wanted[self._loaded] = False
+            if not wanted.any():
+                break
+            self._load(stock.best(reduced, wanted, _LOADED_AT_ONCE))
         weights = x[self._first_mix :]
-        self._idle = np.where(weights > _USED, 0, self._idle + 1)
+        self._idle += 1
+        self._idle[self._loaded[weights > _USED]] = 0
 
         shares: list[list[tuple[Column, float]]] = [[] for _ in self.columns]
-        for entry in np.flatnonzero(weights > _USED):
-            building, column = self._entries[entry]
-            # A column that is held at zero can stay above it, within HiGHS's tolerance.
-            if building not in self._choices or boxes.holds(
-                self._choices[building], column.pattern
-            ):
-                shares[building].append((column, float(weights[entry])))
+        # A column that is held at zero can stay above it, within HiGHS's tolerance.
+        used = (weights > _USED) & self._allowed[self._loaded]
+        for number, weight in zip(self._loaded[used], weights[used].tolist(), strict=True):
+            shares[stock.owners[number]].append((stock.columns[number], weight))
         district = x[: self._own]
         district[self.binaries] = district[self.binaries].clip(*self._binary_bounds())
-        return Mix(
+        mix = Mix(
             self._solver.getObjectiveValue() + float(self._goal @ self._base),
             float(x[self._own : self._first_mix].sum()),
-            row_duals[: self._rows],
+            self._row_duals[: self._rows],
             shares,
             district,
             np.array(solution.row_value[: self._rows]) + self._base,
         )
+        self._unload_resting()
+        return mix
 
     def _run(self) -> Any:
+        solution = self._run_once()
+        if self._leans_on_held_columns(np.array(solution.col_value[self._first_mix :])):
+            self._solver.clearSolver()
+            self._strategy = highs.DUAL
+            solution = self._run_once()
+        return solution
+
+    def _run_once(self) -> Any:
         highs.set_options(self._solver, simplex_strategy=self._strategy)
         if not highs.solve_lp(self._solver):
             raise SolverError("HiGHS found no solution of a master problem that always has one")
-        self._strategy = _PRIMAL
+        self._strategy = highs.PRIMAL
         return self._solver.getSolution()
 
     def _leans_on_held_columns(self, weights: Array) -> bool:
         """A warm start can leave such a column within tolerance of zero. A huge one then counts."""
-        used = np.flatnonzero(weights)
-        entries = [self._entries[entry] for entry in used]
+        held = (weights != 0) & ~self._allowed[self._loaded]
         return any(
-            upper == 0 and abs(weight) * np.abs(column.activity).max() > 1e-6
-            for (_, column), weight, upper in zip(
-                entries, weights[used], self._upper(entries), strict=True
-            )
+            abs(weight) * np.abs(self._stock.columns[number].activity).max() > 1e-6
+            for number, weight in zip(self._loaded[held], weights[held], strict=True)
         )
+
+    def _reduced_costs(self) -> Array:
+        return self._costs - self._stock.matrix @ self._row_duals
 
     def valid(self, duals: Array) -> Array:
         """With the pools' duals set, and none whose sign would price a side that has no limit."""
@@ -238,37 +251,38 @@ class Master:
 
     def drop_idle(self, duals: Array) -> None:
         """Drop columns that have long been unused, but for the best of each pattern."""
-        old = np.flatnonzero(self._idle > _IDLE_SOLVES)
-        if len(old) < len(self._entries) / 3:
+        old = self._idle > _IDLE
+        if old.sum() < len(old) / 3:
             return
-        prices, kept = self._goal - duals, set[Column]()
-        for block, columns in zip(self._blocks.buildings, self.columns, strict=True):
-            own = prices[block.rows]
-            worst_first = sorted(columns, key=lambda column: -(own @ column.activity))
-            kept.update({column.pattern: column for column in worst_first}.values())
-        basic = set(self._solver.getBasicVariables()[1] - self._first_mix)
-        self._idle[old] = 0
-        self._delete(
-            np.array([i for i in old if self._entries[i][1] not in kept and i not in basic])
-        )
+        self._idle[old] = _RESTING
+        old[self._stock.best_of_each_pattern(self._goal - duals)] = False
+        old[self._loaded] = False
+        self._stock.keep(~old)
+        self._loaded = np.cumsum(~old)[self._loaded] - 1
+        self._costs, self._idle = self._costs[~old], self._idle[~old]
+        self._allowed = self._allowed[~old]
 
-    def _delete(self, entries: Indices) -> None:
-        if not len(entries):
+    def _load(self, numbers: Indices) -> None:
+        if not len(numbers):
             return
-        self._solver.deleteCols(len(entries), (self._first_mix + entries).astype(np.int32))
-        gone = {self._entries[entry][1] for entry in entries}
-        self._entries = [entry for entry in self._entries if entry[1] not in gone]
-        self.columns = [[c for c in columns if c not in gone] for columns in self.columns]
-        self._idle = np.delete(self._idle, entries)
+        added, count = self._stock.matrix[numbers], len(numbers)
+        bounds = np.zeros(count), self._upper(numbers)
+        entries = added.nnz, added.indptr[:-1], added.indices, added.data
+        self._solver.addCols(count, self._costs[numbers], *bounds, *entries)
+        self._loaded = np.append(self._loaded, numbers)
+        self._idle[numbers] = 0
 
-    def _cost(self, building: int, column: Column) -> float:
-        goal = self._goal[self._blocks.buildings[building].rows]
-        return float(goal @ (column.activity - self._reference[building]))
+    def _unload_resting(self) -> None:
+        resting = self._idle[self._loaded] > _RESTING
+        if resting.sum() <= len(resting) / 3:
+            return
+        basic = self._solver.getBasicVariables()[1] - self._first_mix
+        gone = np.setdiff1d(np.flatnonzero(resting), basic)
+        self._solver.deleteCols(len(gone), (self._first_mix + gone).astype(np.int32))
+        self._loaded = np.delete(self._loaded, gone)
 
-    def _upper(self, entries: list[tuple[int, Column]]) -> Array:
-        choices = self._choices
-        allowed = [b not in choices or boxes.holds(choices[b], c.pattern) for b, c in entries]
-        return np.where(allowed, np.inf, 0.0)
+    def _upper(self, numbers: Indices) -> Array:
+        return np.where(self._allowed[numbers], np.inf, 0.0)
 
     def _binary_bounds(self) -> tuple[Array, Array]:
         box = self._choices.get(DISTRICT, boxes.everything(len(self.binaries)))

@@ -28,7 +28,7 @@ def polish(program: Program, blocks: Blocks, target: Target, x: Array) -> Array:
         x = x.clip(program.linear.lower, program.linear.upper)
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
     for block in blocks.buildings:
-        x[block.columns] = _without_idle_units(block, x[block.columns])
+        x[block.columns] = block.without_idle_units(x[block.columns])
     return x
 
 
@@ -121,17 +121,3 @@ def _separate(
     raise SolverError(
         "the design meets its limits only by charging and discharging a store at once"
     )
-
-
-def _without_idle_units(block: Block, x: Array) -> Array:
-    """Switch off each binary that nothing needs, where that makes no shared row larger."""
-    linear = block.linear
-    chosen = block.binaries[(x[block.binaries] == 1) & (linear.lower[block.binaries] == 0)]
-    rows = linear.matrix @ x
-    own, shared = linear.matrix[:, chosen].toarray().T, block.shared[:, chosen].toarray().T
-    for binary, in_own, in_shared in zip(chosen, own, shared, strict=True):
-        after = rows - in_own
-        broken = np.maximum(linear.row_lower - after, after - linear.row_upper)[in_own != 0]
-        if (broken <= _NOTHING).all() and (in_shared >= 0).all():
-            x[binary], rows = 0, after
-    return x

@@ -7,6 +7,7 @@ from bes.solving.boxes import Box
 from bes.solving.linear import Array
 from bes.solving.master import Choices, Counts, Master, Mix
 from bes.solving.outcome import Clock
+from bes.solving.pooling import Pooled
 from bes.solving.program import DISTRICT
 
 _FEW = 4
@@ -29,7 +30,7 @@ def heaviest(master: Master, mix: Mix) -> dict[int, Box]:
 
 
 def dive(
-    master: Master, choices: Choices, counts: Counts, mix: Mix, clock: Clock
+    blocks: Pooled, master: Master, choices: Choices, counts: Counts, mix: Mix, clock: Clock
 ) -> dict[int, Box]:
     """Settle the undecided a few at a time, and let the others make up for each step."""
     held, steps = dict(choices), 0
@@ -43,6 +44,8 @@ def dive(
             tries = [{b: next(iter(mixed[b])) for b in surest[: len(mixed) // 2]}]
         else:
             tries = [{surest[0]: pattern} for pattern in mixed[surest[0]]]
+            if surest[0] != DISTRICT and (union := _add_union(blocks, master, mix, surest[0])):
+                tries += [] if union in mixed[surest[0]] else [{surest[0]: union}]
         outcomes = []
         for step in tries:
             master.hold(held | step, counts)
@@ -50,6 +53,21 @@ def dive(
         mix, step = min(outcomes, key=lambda outcome: outcome[0].value)
         held |= step
     return heaviest(master, mix)
+
+
+def _add_union(blocks: Pooled, master: Master, mix: Mix, building: int) -> Box | None:
+    """Let a building keep its mix by buying every unit that any part of it uses.
+
+    Prices buy a store or PV at its largest or not at all, so no priced column has the size between.
+    """
+    block, patterns = blocks.buildings[building], mix.patterns(building)
+    chosen = np.array([boxes.bounds(pattern)[0] for pattern in patterns])
+    if not block.only_allows[np.ptp(chosen, axis=0) > 0].all():
+        return None
+    union = boxes.pattern_of(chosen.max(axis=0))
+    in_use = (column for column, _ in mix.shares[building] if column.pattern != union)
+    master.add((building, column.lifted(block, union)) for column in in_use)
+    return union
 
 
 def _least_broken(master: Master, mix: Mix) -> Array:

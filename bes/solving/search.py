@@ -34,7 +34,7 @@ _GENERATION, _PRICING = 0.4, 0.05
 _MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 20, 7
 # The search has stalled when this many nodes take less than a tenth off the gap.
 _PATIENCE = 40
-_SETTLING_ROUNDS, _FEW_BUILDINGS = 12, 10
+_SETTLING_PASSES, _SETTLING_ROUNDS = 2, 12
 
 
 @dataclass(frozen=True)
@@ -156,8 +156,8 @@ class Search:
 
     def _settle(self, node: Node) -> None:
         """Improve on the start for a bounded number of rounds."""
-        # A second pass matters only where one building's pattern is a large share of the whole.
-        for _ in range(2 if len(node.cover) <= _FEW_BUILDINGS else 1):
+        # The first pass finds its patterns at prices that are only a guess.
+        for _ in range(_SETTLING_PASSES):
             self._enter(node)
             before = self._value
             self._prove(node, self._gap_at(before))
@@ -238,7 +238,7 @@ class Search:
         if not undecided(master, mix):
             self._offer(mix)
             return
-        patterns = dive(master, node.choices, node.counts, mix, self._clock)
+        patterns = dive(self._blocks, master, node.choices, node.counts, mix, self._clock)
         master.hold(patterns)
         self._offer(master.solve())
         key = tuple(patterns.values())

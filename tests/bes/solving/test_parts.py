@@ -7,7 +7,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from bes.solving import boxes, pricing
 from bes.solving.blocks import split
-from bes.solving.linear import Linear, presolve
+from bes.solving.linear import Linear, dual_bound, implied_upper, presolve
+from bes.solving.master import Master
 from bes.solving.outcome import Clock, OutOfTime, Target, relative_gap
 from bes.solving.polish import polish
 from bes.solving.pooling import Pooled
@@ -26,9 +27,7 @@ def least(linear, cost):
     ).fun
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_presolve_keeps_the_optimum(seed):
-    random = np.random.default_rng(seed)
+def random_problem(random):
     matrix = random.integers(-2, 3, (6, 7)) * (random.random((6, 7)) < 0.35)
     lower = random.integers(-1, 1, 7).astype(float)
     upper = lower + random.integers(0, 3, 7)
@@ -36,14 +35,96 @@ def test_presolve_keeps_the_optimum(seed):
     below, above = (random.choice([0, 0, 1.5, np.inf], 6) for _ in range(2))
     whole = random.random(7) < 0.4
     linear = Linear(sparse.csr_array(matrix * 1.0), near - below, near + above, lower, upper, whole)
-    cost = random.normal(size=7)
+    return linear, random.normal(size=7)
 
+
+@pytest.mark.parametrize("seed", range(60))
+def test_presolve_keeps_the_optimum(seed):
+    linear, cost = random_problem(np.random.default_rng(seed))
     expected, reduced = least(linear, cost), presolve(linear)
     found = None if reduced is None else least(reduced.linear, cost[reduced.columns])
     if expected is None:
         assert found is None
     else:
         assert found + cost @ reduced.fixed == pytest.approx(expected, abs=1e-6)
+
+
+def test_rows_pass_a_bound_from_a_binary_to_its_size_and_its_flows():
+    """size <= 8 b, flow <= size / 2, and an unrelated column."""
+    matrix = sparse.csr_array([[-8.0, 1, 0, 0], [0, 0.5, -1, 0]])
+    sides, upper = np.array([[-np.inf, 0], [0, np.inf]]), np.array([1, np.inf, np.inf, np.inf])
+    linear = Linear(matrix, *sides, np.zeros(4), upper, np.zeros(4, bool))
+    assert implied_upper(linear).tolist() == [1, 8, 4, np.inf]
+    assert implied_upper(linear.with_bounds([0], 0, 0)).tolist() == [0, 0, 0, np.inf]
+
+
+def test_implied_and_dual_bounds_cut_off_no_optimum():
+    random, checked = np.random.default_rng(0), 0
+    for linear, cost in (random_problem(random) for _ in range(60)):
+        if (expected := least(linear, cost)) is not None:
+            bounded = linear.with_bounds(np.arange(7), linear.lower, implied_upper(linear) + 1e-9)
+            assert least(bounded, cost) == pytest.approx(expected, abs=1e-5)
+            assert dual_bound(linear, cost, random.normal(size=6)) <= expected + 1e-9
+            checked += 1
+    assert checked > 30
+
+
+def test_the_dual_bound_at_the_optimal_duals_is_the_optimum():
+    """x + y >= 3 with x <= 2, at costs 1 and 4: 2 + 4, and the row is worth 4."""
+    row = sparse.csr_array([[1.0, 1.0]]), np.array([3.0]), np.array([np.inf])
+    linear = Linear(*row, np.zeros(2), np.array([2.0, 9.0]), np.zeros(2, bool))
+    assert dual_bound(linear, np.array([1.0, 4.0]), np.array([4.0])) == 6
+
+
+def random_weights(program, blocks, random):
+    weights = -program.price_guess[blocks.rows] * random.uniform(0.3, 2, len(blocks.rows))
+    weights[blocks.position(program, "opex")] = 1
+    weights[blocks.position(program, "capex")] = random.choice([0, 0.3, 1, 4])
+    return weights
+
+
+def test_a_master_that_sets_columns_aside_solves_as_one_that_holds_them_all():
+    program = problem(3, "building")[1]
+    blocks, random = split(program), np.random.default_rng(0)
+    pooled, entries = Pooled(blocks, program.is_design), []
+    for building, block in enumerate(pooled.buildings):
+        for _ in range(8):
+            weights = random_weights(program, blocks, random)[block.rows]
+            request = Request(0, weights, (boxes.everything(len(block.binaries)),))
+            entries += [(building, c) for c in Pricer(block).price(request, Clock()).columns]
+
+    def opened():
+        master = Master(pooled, list(dict(entries).values()))
+        master.add(entries)
+        return master
+
+    used = opened()
+    for _ in range(30):
+        goal = np.zeros(len(blocks.rows))
+        goal[blocks.position(program, "opex")] = 1
+        goal[blocks.position(program, "capex")] = 10 ** random.uniform(-1, 1)
+        building, column = entries[random.integers(len(entries))]
+        values = []
+        for master in (used, opened()):
+            master.set_costs(goal, np.full(len(goal), 1e3))
+            master.hold({building: column.pattern})
+            values.append(master.solve().value)
+        assert values[0] == pytest.approx(values[1], rel=1e-7)
+    assert len(used._loaded) < len(entries) / 2
+
+
+def test_a_pattern_also_offers_its_design_without_the_units_that_it_leaves_idle():
+    program = problem(2)[1]
+    blocks = split(program)
+    block = blocks.buildings[0]
+    weights = np.zeros(len(blocks.rows))
+    weights[blocks.position(program, "capex")] = 1
+    everything = boxes.pattern_of(np.ones(len(block.binaries)))
+    request = Request(0, weights[block.rows], (everything,))
+    full, lean = Pricer(block).price(request, Clock()).columns
+    assert full.pattern == everything
+    assert request.weights @ lean.activity < request.weights @ full.activity
+    assert lean.lifted(block, everything).activity == pytest.approx(full.activity)
 
 
 @pytest.mark.parametrize("most_to_branch", [24, 0])
@@ -54,10 +135,7 @@ def test_a_warm_pricer_finds_each_optimum_as_prices_wander(most_to_branch, monke
     block = blocks.buildings[0]
     pricer, cover = Pricer(block), (boxes.everything(len(block.binaries)),)
     for _ in range(10):
-        weights = -program.price_guess[blocks.rows] * random.uniform(0.3, 2, len(blocks.rows))
-        weights[blocks.position(program, "opex")] = 1
-        weights[blocks.position(program, "capex")] = random.choice([0, 0.3, 1, 4])
-        weights = weights[block.rows]
+        weights = random_weights(program, blocks, random)[block.rows]
         reply = pricer.price(Request(0, weights, cover), Clock())
         cover = tuple(reply.bounds)
         expected = least(block.linear, block.shared.T @ weights) + weights @ block.shared_fixed

@@ -1,0 +1,159 @@
+"""Branch and bound over one building's install choices, resumed at each new set of prices."""
+
+import heapq
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import highspy
+import numpy as np
+
+from bes.solving import boxes, highs
+from bes.solving.blocks import Block
+from bes.solving.boxes import FREE, Box
+from bes.solving.linear import Array, dual_bound, implied_upper
+from bes.solving.outcome import Clock
+
+_WHOLE = 1e-7
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A design that the search met, and the basis of the LP that it came from."""
+
+    value: float
+    x: Array
+    basis: highspy.HighsBasis
+
+
+@dataclass
+class _Run:
+    """One search's state.
+
+    Attributes:
+        solved: The boxes whose LPs were solved to the end.
+        waiting: A heap of those that left a binary undecided, each with its bound and that binary.
+    """
+
+    solver: highspy.Highs
+    cost: Array
+    bounds: dict[Box, float]
+    best: float
+    clock: Clock
+    solved: list[Box] = field(default_factory=list)
+    waiting: list[tuple[float, Box, int]] = field(default_factory=list)
+    leaves: dict[Box, Leaf] = field(default_factory=dict)
+
+
+class BoxSearch:
+    """Keeps a basis for each box.
+
+    With every column bounded, any basis is a start for the dual simplex method. Its value only
+    rises, so a box is left as soon as it passes the best design.
+    """
+
+    def __init__(self, block: Block) -> None:
+        linear = block.linear
+        self._block, self._binaries = block, block.binaries
+        # A little room keeps the rows, and not these bounds, in charge.
+        upper = implied_upper(linear)
+        upper = np.where(np.isinf(linear.upper), upper + 0.01 * np.abs(upper) + 1e-6, linear.upper)
+        self._linear = replace(linear, upper=upper)
+        self._idle_without = np.zeros((len(self._binaries), len(upper)), dtype=bool)
+        for idle, binary in zip(self._idle_without, self._binaries[:, None], strict=True):
+            without = linear.with_bounds(binary, np.zeros(1), np.zeros(1))
+            idle[:] = implied_upper(without, passes=2) == linear.lower
+        self._bases: dict[Box, highspy.HighsBasis] = {}
+        self._last: dict[Box, float] = {}
+
+    def run(
+        self,
+        open_boxes: list[Box],
+        cost: Array,
+        tolerance: float,
+        bounds: dict[Box, float],
+        clock: Clock,
+    ) -> dict[Box, Leaf]:
+        """Search best first, and return the best design met of each pattern, the best last.
+
+        Args:
+            bounds: The values of patterns that are priced already. It gains boxes that cover the
+                feasible part of the open ones.
+        """
+        best = min(bounds.values(), default=math.inf)
+        run = _Run(highs.load_for_warm_starts(self._linear, cost), cost, bounds, best, clock)
+        # Once the prices prove to have moved far, a neighbour's new basis beats a box's old one.
+        moved_far = False
+        for box in sorted(open_boxes, key=lambda box: self._last.get(box, 0.0)):
+            if not run.solved:
+                old = self._bases[_nearest(self._bases, box)] if self._bases else None
+                self._visit(run, box, old)
+                moved_far = highs.took_long(run.solver)
+            elif moved_far or box not in self._bases:
+                self._visit(run, box, self._bases[_nearest(run.solved, box)])
+            else:
+                self._visit(run, box, self._bases[box])
+        while run.waiting and run.waiting[0][0] < run.best - tolerance:
+            _, box, binary = heapq.heappop(run.waiting)
+            del bounds[box]
+            basis = self._bases.pop(box)
+            for choice in (1, 0):
+                self._visit(run, boxes.decide(box, binary, choice), basis)
+        self._merge(bounds, np.abs(cost[self._binaries]), run.best)
+        self._last = dict(bounds)
+        return dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
+
+    def _visit(self, run: _Run, box: Box, basis: highspy.HighsBasis | None) -> None:
+        run.clock.check()
+        solver, binaries, allows = run.solver, self._binaries, self._block.only_allows
+        lower, upper = boxes.bounds(box)
+        idle = self._idle_without[upper == 0].any(axis=0)
+        linear = replace(self._linear, upper=np.where(idle, self._linear.lower, self._linear.upper))
+        # A binary that can only loosen rows may as well be 1 when it costs nothing.
+        lower = np.maximum(lower, upper * (allows & (run.cost[binaries] <= 0)))
+        linear = linear.with_bounds(binaries, lower, upper)
+        count = len(run.cost)
+        solver.changeColsBounds(count, np.arange(count, dtype=np.int32), linear.lower, linear.upper)
+        highs.start_from(solver, basis, highs.DUAL)
+        highs.set_options(solver, objective_bound=run.best)
+        if not highs.solve_lp(solver):
+            if solver.getModelStatus() == highs.Status.kObjectiveBound:
+                duals = np.array(solver.getSolution().row_dual)
+                run.bounds[box] = max(run.best, dual_bound(linear, run.cost, duals))
+                self._bases[box] = solver.getBasis()
+            return
+        x, value = highs.values(solver), solver.getObjectiveValue()
+        run.bounds[box], self._bases[box] = value, solver.getBasis()
+        run.solved.append(box)
+
+        chosen = x[binaries]
+        undecided = np.minimum(chosen, 1 - chosen) > _WHOLE
+        if undecided.any():
+            stakes = np.abs(run.cost[binaries]) * (1 - chosen)
+            binary = int(np.argmax(np.where(undecided, stakes, -1)))
+            heapq.heappush(run.waiting, (value, box, binary))
+            if not allows[undecided].all():
+                return
+            x[binaries[undecided]] = 1
+            value = float(run.cost @ x)
+        run.best, pattern = min(run.best, value), boxes.pattern_of(x[binaries])
+        if pattern not in run.leaves or value < run.leaves[pattern].value:
+            run.leaves[pattern] = Leaf(value, x, self._bases[box])
+
+    def _merge(self, bounds: dict[Box, float], stakes: Array, best: float) -> None:
+        """Join twin boxes that are so far from the best that their parent would be cut off too."""
+        for box in sorted(bounds):
+            for binary, choice in enumerate(box):
+                if choice != 1 or box not in bounds:
+                    continue
+                twin = boxes.decide(box, binary, 0)
+                if twin in bounds and bounds[box] - stakes[binary] > best < bounds[twin]:
+                    parent = boxes.decide(box, binary, FREE)
+                    bounds[parent] = min(bounds.pop(box), bounds.pop(twin))
+                    self._bases.pop(twin, None)
+                    if box in self._bases:
+                        self._bases[parent] = self._bases.pop(box)
+
+
+def _nearest(others: Iterable[Box], box: Box) -> Box:
+    return min(others, key=lambda other: sum(a != b for a, b in zip(box, other, strict=True)))
