@@ -20,6 +20,7 @@ from bes.cli.options import (
     error_console,
     open_study,
     plain_errors,
+    print_written,
 )
 from bes.cli.progress import live_progress
 
@@ -107,7 +108,7 @@ def finish(rows: "pd.DataFrame", output: Path) -> None:
     for row in failed.to_dict("records"):
         name = row.get("case") or f"least {row['objective']}"
         error_console.print(f"Failed: {name}: {row['message']}", style="red", soft_wrap=True)
-    console.print(f"Wrote {output}", soft_wrap=True)
+    print_written(output)
     if len(failed):
         raise typer.Exit(min(_EXIT_STATUS[status] for status in failed["status"]))
 

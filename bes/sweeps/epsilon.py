@@ -17,7 +17,8 @@ from bes.sweeps.settings import Sweep
 # A front of separate designs takes about three tries to show that a stretch is empty.
 _MOST_TRIES_A_POINT = 5
 _HALVINGS = 2
-# A planned limit this near to a point, as a share of the step, would only repeat it.
+# A planned limit this near to a point, as a share of the step, would only repeat it. The limits
+# that are left are then spread evenly beyond that point.
 _CROWDED = 0.25
 
 
@@ -100,21 +101,33 @@ class Plan:
         axes = [kind(own, other, least[own], least[other]) for own, other in others.items()]
         axes = [a for a in axes if a.high - a.low > resolution(self.gap, a.low, a.high)]
         done = {point.task for point in tried}
-        for tasks in (self._even_steps(axes, front), self._splits(axes, front, tried)):
+        for tasks in (self._even_steps(axes, tried), self._splits(axes, front, tried)):
             if task := next((task for task in tasks if task not in done), None):
                 return task
         return None
 
-    def _even_steps(self, axes: Sequence[_Axis], front: Sequence[Point]) -> Iterator[Task]:
-        """Back from the least y and out from the least x, so each limit loosens the one before."""
-        inner = self.sweep.points - 2
+    def _even_steps(self, axes: Sequence[_Axis], tried: Sequence[Point]) -> Iterator[Task]:
+        """One walk from the least y to the least x, taking each axis's limits as they come.
+
+        A point is solved from the prices and bases of the one before, and a jump along the front
+        costs several times as much as a step.
+        """
+        solved, path = {point.task: point for point in tried}, [tried[1]]
+        ends = {axis: axis.low if axis.account == self.sweep.x else axis.high for axis in axes}
+        ahead = {}
         for number, axis in enumerate(axes):
-            count = len(range(number, inner, len(axes)))
-            step = (axis.high - axis.low) / (count + 1)
-            known = [axis.needed_by(p) for p in front if p.task.other != axis.account]
-            for level in axis.low + step * np.arange(1, count + 1):
-                if not number or all(abs(level - other) > _CROWDED * step for other in known):
-                    yield axis.task(level)
+            count = len(range(number, self.sweep.points - 2, len(axes)))
+            ahead[axis] = _between(axis.needed_by(path[0]), ends[axis], count)
+        while left := [axis for axis in reversed(axes) if ahead[axis]]:
+            axis = min(left, key=lambda axis: _how_far(axis, ahead[axis][0], ends[axis], path))
+            level, count = ahead[axis][0], len(ahead[axis])
+            others = (axis.needed_by(p) for p in path[1:] if p.task.other != axis.account)
+            for other in others:
+                if abs(level - other) < _CROWDED * abs(ends[axis] - level) / count:
+                    ahead[axis] = _between(other, ends[axis], count)
+            yield (task := axis.task(ahead[axis].pop(0)))
+            if not solved[task].failed:
+                path.append(solved[task])
 
     def _splits(
         self, axes: Sequence[_Axis], front: Sequence[Point], tried: Sequence[Point]
@@ -143,3 +156,19 @@ class Plan:
             return None
         level = (low + high) / 2 if len(missed) < _HALVINGS else high - 1.5 * margin
         return (high - low) / (axis.high - axis.low), axis.task(level)
+
+
+def _between(start: float, end: float, count: int) -> list[float]:
+    return [float(level) for level in np.linspace(start, end, count + 2)[1:-1]]
+
+
+def _how_far(axis: _Axis, level: float, end: float, path: Sequence[Point]) -> float:
+    """How far ahead a level lies, in a measure that both axes share.
+
+    It is a cross-ratio, which a hyperbola through the last two points and the end preserves.
+    """
+    if len(path) < 2:
+        return math.inf
+    before, now = (axis.needed_by(point) for point in path[-2:])
+    below = (now - before) * (end - level)
+    return (level - now) * (end - before) / below if below > 0 else math.inf

@@ -123,7 +123,7 @@ class SweepJob(Job):
 
     def label(self) -> str:
         found = f"{len(front_of(self.points, self._sweep, self._gap)) + 1} of {self._sweep.points}"
-        return f"{self.title}, point {found}" if self.title else f"Point {found}"
+        return f"{self.title}, design {found}" if self.title else f"Design {found}"
 
     def rows(self) -> list[dict[str, Any]]:
         front = enumerate(front_of(self.points, self._sweep, self._gap), 1)

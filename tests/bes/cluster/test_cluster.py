@@ -38,7 +38,7 @@ def test_buildings_stay_on_their_workers_until_one_is_killed_in_mid_solve(
         shares = {home: share.key for home, share in pricers._shares.items()}
         if shares not in homes:
             homes.append(shares)
-        if stages[-1].startswith("Point 4") and len(cluster.workers) == 2:
+        if stages[-1].startswith("Design 4") and len(cluster.workers) == 2:
             cluster.kill_a_worker()
         return result(pricers, future, worker)
 
@@ -68,7 +68,7 @@ def test_a_batch_needs_no_shared_disk_and_outlives_a_worker(cluster, study, loca
     def meddle(progress):
         if project.exists():
             shutil.rmtree(project)
-        if "point 3 of 4" in progress.stage and not saved:
+        if "design 3 of 4" in progress.stage and not saved:
             saved.update({path: path.stat().st_mtime_ns for path in out.rglob("result.nc")})
             until(lambda: any(cluster.client.processing().values()), "the point to start")
             # Workers are taken in the order of their addresses, and the sweep is the first case.

@@ -39,12 +39,20 @@ def test_limits_step_evenly_in_both_directions():
     assert [p.task for p in tried] == [
         Task("capex", "opex"),
         Task("opex", "capex"),
+        Task("opex", "capex", limit=70),
+        Task("opex", "capex", limit=40),
         Task("capex", "opex", limit=40),
         Task("capex", "opex", limit=70),
-        Task("opex", "capex", limit=40),
-        Task("opex", "capex", limit=70),
     ]
     assert [x for x, _ in front] == [10, 15, 25, 40, 70, 100]
+
+
+@pytest.mark.parametrize("bend", [30, 300, 3000])
+def test_the_limits_of_both_accounts_make_one_walk_along_the_front(bend):
+    tried, front = trace(among([(x, 1e6 / (x + bend)) for x in range(1, 1001)]), points=14)
+    walk = [p.totals["capex"] for p in tried[1:]]
+    assert len(front) == len(tried) == 14
+    assert walk == sorted(walk, reverse=True)
 
 
 @pytest.mark.parametrize("account", ["capex", "opex"])
@@ -114,4 +122,4 @@ def test_a_small_lavish_building_does_not_take_up_the_steps():
         return point(capex, 20_000 - capex, task, per_m2={"capex": own}, floor_area_m2=[990, 10])
 
     tried, _ = trace(solve, ["capex"], points=5, limit_on="building")
-    assert [p.task.limit_per_m2 for p in tried[2:]] == pytest.approx([5.725, 55, 527.5])
+    assert [p.task.limit_per_m2 for p in tried[2:]] == pytest.approx([527.5, 55, 5.725])
