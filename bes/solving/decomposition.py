@@ -32,7 +32,9 @@ class Decomposition:
         self._pooled = Pooled(counted, program.is_design)
         self._pricers = open_pricers(self._pooled.buildings)
         self._cover: Cover = [(boxes.everything(len(b.binaries)),) for b in self._pooled.buildings]
-        self._account_rows = [blocks.position(program, name)[0] for name in program.constants]
+        self._account_rows = np.concatenate(
+            [blocks.position(program, a) for a in program.constants]
+        )
         self._master: Master | None = None
         self._earlier: list[tuple[Array, float]] = []
         self._last_duals = np.empty(0)
@@ -72,7 +74,8 @@ class Decomposition:
             centre = self._best_earlier(master, goal, centre)
 
         name = target.objective
-        costs = Costs(goal, program.constants[name], program.floors.get(name, 0.0), penalty)
+        floor = program.floors.get(name, 0.0)
+        costs = Costs(goal, program.constants[name], floor, penalty, self._account_rows)
         search = Search(
             pooled, self._count_rows, master, self._pricers, target, costs, clock, listener
         )

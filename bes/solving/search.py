@@ -35,6 +35,8 @@ _MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 20, 7
 # The search has stalled when this many nodes take less than a tenth off the gap.
 _PATIENCE = 40
 _SETTLING_PASSES, _SETTLING_ROUNDS = 2, 12
+# By how many times the price of a limit may rise before the known patterns are in doubt.
+_LEAP = 8
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,14 @@ class Costs:
 
     Attributes:
         floor: The least size of objective that the gap is taken as a share of.
+        accounts: The rows of the accounts.
     """
 
     goal: Array
     constant: float
     floor: float
     penalty: Array
+    accounts: Indices
 
 
 class Search:
@@ -179,11 +183,13 @@ class Search:
         if not all(master.allowed(building) for building in range(len(node.cover))):
             self._prove(node, 0.0)
         share, raises, mix, slack = _GENERATION, 0, None, 0.0
-        for _ in range(_MOST_PROOFS):
+        for number in range(_MOST_PROOFS):
             if node.bound >= self._cutoff:
                 break
             enough = self._cutoff + share * self._gap_at(self._value)
             mix = generator.improve(partial(self._tolerance, share, slack), enough=enough)
+            if number == 0 and node.is_root:
+                self._halve_leap(node.centre)
             node.centre = generator.centre
             if mix.feasible and mix.value < self._value:
                 self._round(node, mix, None)
@@ -215,6 +221,16 @@ class Search:
             return split(node, mix, self._blocks, master, weights, self._count_rows)
         self._closed = min(self._closed, node.bound)
         return []
+
+    def _halve_leap(self, start: Array) -> None:
+        """Patterns found at a low price of a limit meet a tighter one only at a very high price.
+
+        Better ones mostly lie between the two, and a proof costs more the further its prices move.
+        """
+        centre, rows = self._generator.centre, self._costs.accounts
+        rises = centre[rows][start[rows] < 0] / start[rows][start[rows] < 0]
+        if (rise := rises.max(initial=1.0)) > _LEAP:
+            self._generator.move_to(start + (centre - start) / (math.sqrt(rise) + 1))
 
     def _prove(self, node: Node, tolerance: float) -> None:
         """Get a bound, and forget the boxes that cannot beat the best design by enough."""
