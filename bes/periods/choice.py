@@ -8,7 +8,14 @@ import xarray as xr
 
 from bes.periods.reduction import cut_year, reduce_year
 from bes.periods.scaling import scale_to_year
-from bes.periods.typical_days import DAYS, MOST_DAYS, TypicalDays, choose_days, fit_errors
+from bes.periods.typical_days import (
+    DAYS,
+    MOST_DAYS,
+    TypicalDays,
+    choose_days,
+    fit_errors,
+    with_worst,
+)
 from bes.study import Study
 from bes.year import Year
 from districts.findings import InputError, Problem
@@ -21,7 +28,8 @@ def choose_periods(year: Year, study: Study, worst_steps: Sequence[int] = ()) ->
         return cut_year(year, study.comfort)
     if clustering.max_error is not None:
         clustering = clustering.model_copy(update={"days": _enough_days(year.series, study)})
-    days = choose_days(year.series, clustering, worst_steps)
+    steps_a_day = year.series.sizes["time"] // DAYS
+    days = with_worst(choose_days(year.series, clustering), worst_steps, steps_a_day)
     return reduce_year(_with_design_day(year, days), days, study.comfort, clustering.link_days)
 
 

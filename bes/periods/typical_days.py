@@ -90,25 +90,14 @@ class TypicalDays:
         return picked
 
 
-def choose_days(
-    year: xr.Dataset, clustering: Clustering, worst_steps: Sequence[int] = ()
-) -> TypicalDays:
-    """Set extreme and cold days aside; cluster the rest on weather, demand, weekday and rates.
-
-    Args:
-        worst_steps: The 24 hours up to each of these steps of the year become a period too.
-    """
+def choose_days(year: xr.Dataset, clustering: Clustering) -> TypicalDays:
+    """Set extreme and cold days aside; cluster the rest on weather, demand, weekday and rates."""
     extremes: dict[int, str] = {}
     # A chiller that is sized on typical days alone would fail on the hottest.
     cooled = ["hottest"] if "thermostat_cooling_kw" in year else []
     for kind in (*clustering.extremes, *cooled):
         extremes.setdefault(_extreme_day(year, kind), kind)
-    worst = [divmod(step, year.sizes["time"] // DAYS) for step in worst_steps]
-    rest, taken = np.setdiff1d(np.arange(DAYS), list(extremes)), list(extremes)
-    for worst_day, _ in worst:
-        # It takes the place of its own day, or of the nearest that is free.
-        taken.append(int(rest[np.abs(rest - worst_day).argmin()]))
-        rest = rest[rest != taken[-1]]
+    rest = np.setdiff1d(np.arange(DAYS), list(extremes))
 
     period_of_day = np.empty(DAYS, dtype=np.intp)
     typical: list[int] = []
@@ -125,11 +114,26 @@ def choose_days(
     )
     period_of_day[rest] = len(typical) + distances[medoids].argmin(axis=0)
     typical += list(rest[medoids])
-    day = np.array([*typical, *extremes, *(worst_day for worst_day, _ in worst)], dtype=np.intp)
-    period_of_day[[*typical, *taken]] = np.arange(len(day))
-    kinds = ("typical",) * len(typical) + tuple(extremes.values()) + ("worst",) * len(worst)
-    ends = {period: end for period, (_, end) in enumerate(worst, len(day) - len(worst))}
-    return TypicalDays(day, kinds, period_of_day, ends)
+    day = np.array([*typical, *extremes], dtype=np.intp)
+    period_of_day[day] = np.arange(len(day))
+    return TypicalDays(day, ("typical",) * len(typical) + tuple(extremes.values()), period_of_day)
+
+
+def with_worst(days: TypicalDays, worst_steps: Sequence[int], steps_a_day: int) -> TypicalDays:
+    """Add the 24 hours up to each of these steps of the year as a period of its own.
+
+    The typical days stay. Clustered again, they would change the design for no fault of its own.
+    """
+    day, period_of_day, ends = list(days.day), days.period_of_day.copy(), dict(days.ends)
+    free = np.setdiff1d(np.arange(DAYS), days.day)
+    for step in worst_steps:
+        worst_day, ends[len(day)] = divmod(step, steps_a_day)
+        # It takes the place of its own day, or of the nearest that is free.
+        taken = free[np.abs(free - worst_day).argmin()]
+        period_of_day[taken], free = len(day), free[free != taken]
+        day.append(worst_day)
+    kinds = days.kind + ("worst",) * len(worst_steps)
+    return TypicalDays(np.array(day, dtype=np.intp), kinds, period_of_day, ends)
 
 
 def _cold_spells(

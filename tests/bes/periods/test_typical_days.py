@@ -5,7 +5,7 @@ import pytest
 
 import bes
 from bes.periods.choice import choose_periods
-from bes.periods.typical_days import Clustering, choose_days
+from bes.periods.typical_days import Clustering, choose_days, with_worst
 from bes.pipeline import prepare
 from bes.study.loading import validate_study
 from bes.year import read_year
@@ -77,8 +77,7 @@ def test_each_buildings_hot_water_peak_is_kept(real):
 @pytest.mark.parametrize("count", [1, 4, 10, 120])
 def test_each_day_counts_once_even_if_an_extreme_would_be_a_medoid(made_up, count):
     series = made_up[1].series
-    plain = choose_days(series, Clustering(days=count, extremes=()))
-    days = choose_days(series, Clustering(days=count), [24 * plain.day[-1] + 23])
+    days = choose_days(series, Clustering(days=count))
     assert len(set(days.day)) == len(days.day)
     assert days.is_typical.sum() == count
     assert days.weight.sum() == 365
@@ -99,10 +98,20 @@ def test_days_that_differ_only_in_demand_are_told_apart(made_up):
 def test_a_worst_period_is_the_24_hours_up_to_its_step(made_up):
     series = made_up[1].series
     morning = 24 * choose_days(series, Clustering()).day[10] + 7  # of the coldest day
-    days = choose_days(series, Clustering(), [morning])
+    days = with_worst(choose_days(series, Clustering()), [morning], 24)
     assert sorted(days.pick(np.arange(8760))[-1]) == list(range(morning - 23, morning + 1))
     assert days.pick(np.arange(8760) % 24)[-1].tolist() == list(range(24))
     assert (days.weight[-1], days.weight.sum()) == (1, 365)
+
+
+def test_worst_periods_leave_the_typical_days_as_they_were(made_up):
+    before = choose_days(made_up[1].series, Clustering())
+    medoid, count = before.day[5], len(before.day)
+    after = with_worst(before, [24 * medoid + 7, 24 * medoid + 20, 24 * 200], 24)
+    assert after.day.tolist() == [*before.day, medoid, medoid, 200]
+    assert (after.period_of_day != before.period_of_day).sum() == 3
+    assert after.period_of_day[before.day].tolist() == list(range(count))
+    assert after.weight[count:].tolist() == [1, 1, 1]
 
 
 def test_an_error_target_picks_the_number_of_days(made_up):
