@@ -86,8 +86,7 @@ class BoxSearch:
         moved_far = False
         for box in sorted(open_boxes, key=lambda box: self._last.get(box, 0.0)):
             if not run.solved:
-                old = self._bases[_nearest(self._bases, box)] if self._bases else None
-                self._visit(run, box, old)
+                self._visit(run, box, self.basis_near(box))
                 moved_far = highs.took_long(run.solver)
             elif moved_far or box not in self._bases:
                 self._visit(run, box, self._bases[_nearest(run.solved, box)])
@@ -102,6 +101,9 @@ class BoxSearch:
         self._merge(bounds, np.abs(cost[self._binaries]), run.best)
         self._last = dict(bounds)
         return dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
+
+    def basis_near(self, box: Box) -> highspy.HighsBasis | None:
+        return self._bases[_nearest(self._bases, box)] if self._bases else None
 
     def _visit(self, run: _Run, box: Box, basis: highspy.HighsBasis | None) -> None:
         run.clock.check()
@@ -156,4 +158,10 @@ class BoxSearch:
 
 
 def _nearest(others: Iterable[Box], box: Box) -> Box:
-    return min(others, key=lambda other: sum(a != b for a, b in zip(box, other, strict=True)))
+    """Choices that disagree count first, and then those that only one of the two has made."""
+
+    def distance(other: Box) -> tuple[int, int]:
+        differing = [pair for pair in zip(box, other, strict=True) if pair[0] != pair[1]]
+        return sum(FREE not in pair for pair in differing), len(differing)
+
+    return min(others, key=distance)

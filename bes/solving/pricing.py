@@ -106,6 +106,8 @@ class Pricer:
                 return
         if pattern in self._seeds:
             basis = _part_of(self._seeds.pop(pattern), reduced)
+        elif basis is None and self._search and (near := self._search.basis_near(pattern)):
+            basis = _part_of(near, reduced)
         solver = highs.load_for_warm_starts(reduced.linear, cost[reduced.columns])
         highs.start_from(solver, basis, highs.PRIMAL)
         if not highs.solve_lp(solver):
