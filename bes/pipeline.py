@@ -14,7 +14,7 @@ from bes.errors import NoDesignError
 from bes.full_year.check import as_checked, options_used, run_design, run_year
 from bes.full_year.given import read_design
 from bes.full_year.holding import BILLED_PEAKS
-from bes.full_year.mending import worst_steps
+from bes.full_year.mending import why_again, worst_steps
 from bes.periods.choice import choose_periods
 from bes.periods.reduction import missed_totals
 from bes.reference import reference_case
@@ -158,7 +158,7 @@ def run(
             return run_year(prepared.year, chosen, study, technologies, progress)
 
         if full_year:
-            result = _design_for_the_year(prepared, design, operate)
+            result = _design_for_the_year(prepared, design, operate, progress)
         else:
             result = prepared.result(design(prepared.inputs))
     return _saved(result, output, progress)
@@ -204,16 +204,20 @@ def _design_for_the_year(
     prepared: Prepared,
     design: Callable[[xr.Dataset], xr.Dataset],
     operate: Callable[[xr.Dataset], xr.Dataset],
+    progress: Listener | None,
 ) -> Result:
     study, year = prepared.study, prepared.year
     chosen = design(prepared.inputs)
     if study.clustering.days == "all":
         return prepared.result(chosen, as_checked(chosen))
-    operation, rounds, added = operate(chosen), 0, list[int]()
-    while rounds < study.clustering.max_rounds:
+    operation, reasons, added = operate(chosen), list[Note](), list[int]()
+    while len(reasons) < study.clustering.max_rounds:
         if not (worst := worst_steps(operation, added)):
             break
-        rounds, added = rounds + 1, added + worst
+        added += worst
+        reasons.append(why_again(operation, worst, len(reasons) + 1))
+        if progress:
+            progress(Progress(f"Designing again: {reasons[-1].message}"))
         prepared = _prepared(study, year, choose_periods(year, study, added))
         try:
             chosen = design(prepared.inputs)
@@ -221,7 +225,8 @@ def _design_for_the_year(
             lead = "A design for the typical days failed in the full year. With its worst days:"
             raise NoDesignError(f"{lead}\n{error}") from None
         operation = operate(chosen)
-    return prepared.result(chosen, operation.assign_attrs(rounds=rounds))
+    prepared = replace(prepared, notes=(*prepared.notes, *reasons))
+    return prepared.result(chosen, operation.assign_attrs(rounds=len(reasons)))
 
 
 def _saved(result: Result, output: Path | str | None, progress: Listener | None) -> Result:

@@ -32,9 +32,9 @@ def print_summary(result: Result) -> None:
     console.print(_equipment(result))
     for line in (_savings(result), *_limits(summary), *_verdict(summary)):
         console.print(line, soft_wrap=True)
-    warnings = [note for note in result.notes if note.kind == "warning"]
-    print_notes(warnings)
-    if others := len(result.notes) - len(warnings):
+    shown = [note for note in result.notes if note.kind == "warning" or note.source == "full year"]
+    print_notes(shown)
+    if others := len(result.notes) - len(shown):
         console.print(f"notes.txt lists {counted(others, 'thing')} assumed, repaired or left out.")
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from bes.design import Designer
 from bes.model.settings import Comfort
-from bes.periods.reduction import with_rooms
+from bes.periods.rooms import with_rooms
 from bes.results.indicators import summarise
 from bes.study import ModelSettings
 from bes.study.loading import apply_changes

@@ -77,8 +77,9 @@ def test_sweep(follow):
 def test_small_transformer(follow):
     follow("small-transformer")
     free, limited = summary("free"), summary("limited")
-    assert round(free["totex"] / (limited["totex"] - free["totex"])) == 6
+    assert round(free["totex"] / (limited["totex"] - free["totex"])) == 7
     assert limited["full_year"]["totex"] > limited["totex"]
+    assert limited["full_year"]["rounds"] == 1
     assert limited["battery_kwh"] == 0
     assert not Path("none").exists()
 

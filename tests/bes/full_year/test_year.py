@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import bes
 from bes.audit import audit
 from bes.cli import app
+from bes.cli.summary import print_summary
 from bes.full_year.check import options_used, run_design, run_year
 from bes.full_year.given import read_design
 from bes.periods.reduction import cut_year
@@ -68,6 +69,13 @@ def test_the_loop_mends_it_and_both_limits_hold(mended):
     # 2 kW from a battery that gives 0.6 of its size in an hour, at 0.95.
     assert result.summary["battery_kwh"] == pytest.approx(2 / 0.6 / 0.95, rel=1e-3)
     assert set(result.limits.index) == {"grid.import_limit_kw", "grid.export_limit_kw"}
+
+
+def test_the_user_is_told_why_it_designed_again(mended, capsys):
+    print_summary(mended[0])
+    said = " ".join(capsys.readouterr().out.split())
+    assert "design 1 had overload in 1 hour, at district. The worst is 2 kW on 15 February" in said
+    assert "15 February at 19:00" in said.partition("Design 2 is also sized for")[2]
 
 
 def test_a_total_that_the_file_gives_is_in_the_table_of_buildings(mended):
