@@ -180,9 +180,9 @@ def _features(year: xr.Dataset) -> NDArray[np.float64]:
 def _daily_demand(year: xr.Dataset) -> NDArray[np.float64]:
     """Each day's electricity, heat and cooling, as a share of the busiest day's.
 
-    By weather alone, half the typical days go to the months with no heating, whose cost is nearly
-    linear. The heating season is then averaged into a few mild days, and looks too cheap. Only a
-    day's total counts, since mass and tanks shift heat within it.
+    By weather alone, a cluster mixes days of very different need. Cost grows faster than need,
+    once the sun and the heat pump are used up, so the day in their middle looks too cheap. Only
+    a day's total counts, since mass and tanks shift heat within it.
     """
     kwh = np.sum([_by_day(year[k].sum("building")) for k in _DAILY_NEEDS if k in year], axis=(0, 2))
     return kwh / (kwh.max() or 1.0)
