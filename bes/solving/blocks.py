@@ -65,9 +65,8 @@ class Block:
         linear, binaries = self.linear, self.binaries
         own = linear.matrix[:, binaries]
         rows = np.flatnonzero(np.diff(own.indptr))
-        saves = (self.shared[:, binaries].toarray() >= 0).all(axis=0) & (
-            linear.lower[binaries] == 0
-        )
+        only_adds = (self.shared[:, binaries].toarray() >= 0).all(axis=0)
+        saves = only_adds & (linear.lower[binaries] == 0)
         return linear.take(rows, np.arange(len(linear.lower))), own[rows].toarray().T, saves
 
 

@@ -63,6 +63,9 @@ class BoxSearch:
         for idle, binary in zip(self._idle_without, self._binaries[:, None], strict=True):
             without = linear.with_bounds(binary, np.zeros(1), np.zeros(1))
             idle[:] = implied_upper(without, passes=2) == linear.lower
+        # A binary of 1e-8 is not 0 if it allows a size of 1e8 times itself.
+        reach = np.abs(linear.matrix[:, self._binaries].toarray()).max(axis=0, initial=1.0)
+        self._whole = _WHOLE / reach
         self._bases: dict[Box, highspy.HighsBasis] = {}
         self._last: dict[Box, float] = {}
 
@@ -129,7 +132,7 @@ class BoxSearch:
         run.solved.append(box)
 
         chosen = x[binaries]
-        undecided = np.minimum(chosen, 1 - chosen) > _WHOLE
+        undecided = (np.minimum(chosen, 1 - chosen) > self._whole) & (lower < upper)
         if undecided.any():
             stakes = np.abs(run.cost[binaries]) * (1 - chosen)
             binary = int(np.argmax(np.where(undecided, stakes, -1)))

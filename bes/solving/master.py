@@ -27,7 +27,8 @@ _USED = 1e-9
 # After this many solves without use, a column may leave the LP, and after this many the stock.
 _RESTING, _IDLE = 4, 12
 _LOADED_AT_ONCE = 4
-_IMPROVES = 1e-7
+# HiGHS's tolerances.
+_USUAL, _TIGHTEST = 1e-7, 1e-10
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,7 @@ class Master:
             solution = self._run()
             x, self._row_duals = np.array(solution.col_value), np.array(solution.row_dual)
             reduced = self._reduced_costs()
-            wanted = self._allowed & (reduced < -_IMPROVES)
+            wanted = self._allowed & (reduced < -_USUAL)
             wanted[self._loaded] = False
             if not wanted.any():
                 break
@@ -201,10 +202,13 @@ class Master:
 
     def _run(self) -> Any:
         solution = self._run_once()
-        if self._leans_on_held_columns(np.array(solution.col_value[self._first_mix :])):
+        if self._leans_on_tolerance(np.array(solution.col_value[self._first_mix :])):
+            self._unload(np.flatnonzero(~self._allowed[self._loaded]))
             self._solver.clearSolver()
+            highs.set_options(self._solver, primal_feasibility_tolerance=_TIGHTEST)
             self._strategy = highs.DUAL
             solution = self._run_once()
+            highs.set_options(self._solver, primal_feasibility_tolerance=_USUAL)
         return solution
 
     def _run_once(self) -> Any:
@@ -214,11 +218,16 @@ class Master:
         self._strategy = highs.PRIMAL
         return self._solver.getSolution()
 
-    def _leans_on_held_columns(self, weights: Array) -> bool:
-        """A warm start can leave such a column within tolerance of zero. A huge one then counts."""
-        held = (weights != 0) & ~self._allowed[self._loaded]
-        return any(
-            abs(weight) * np.abs(self._stock.columns[number].activity).max() > 1e-6
+    def _leans_on_tolerance(self, weights: Array) -> bool:
+        """Whether a held column is above zero, or a building's weights miss 1, by enough to count.
+
+        HiGHS allows both within its tolerance, and a column can be huge.
+        """
+        stock, allowed = self._stock, self._allowed[self._loaded]
+        held = (weights != 0) & ~allowed
+        sums = np.bincount(stock.owners[self._loaded], weights, len(self.columns))
+        return (np.abs(1 - sums) * stock.reference_sizes > 1e-6).any() or any(
+            abs(weight) * np.abs(stock.columns[number].activity).max() > 1e-6
             for number, weight in zip(self._loaded[held], weights[held], strict=True)
         )
 
@@ -277,9 +286,11 @@ class Master:
         if resting.sum() <= len(resting) / 3:
             return
         basic = self._solver.getBasicVariables()[1] - self._first_mix
-        gone = np.setdiff1d(np.flatnonzero(resting), basic)
-        self._solver.deleteCols(len(gone), (self._first_mix + gone).astype(np.int32))
-        self._loaded = np.delete(self._loaded, gone)
+        self._unload(np.setdiff1d(np.flatnonzero(resting), basic))
+
+    def _unload(self, places: Indices) -> None:
+        self._solver.deleteCols(len(places), (self._first_mix + places).astype(np.int32))
+        self._loaded = np.delete(self._loaded, places)
 
     def _upper(self, numbers: Indices) -> Array:
         return np.where(self._allowed[numbers], np.inf, 0.0)

@@ -20,6 +20,7 @@ class Stock:
 
     Attributes:
         base: The shared rows with each building at its first column.
+        reference_sizes: The largest entry of each of those.
         matrix: A row for each column: how it differs from its building's first, which is much
             sparser than the column itself, and then a 1 for its building.
         by_building, columns, owners: The same columns, grouped and in order.
@@ -28,6 +29,7 @@ class Stock:
     def __init__(self, blocks: Pooled, first: Sequence[Column]) -> None:
         self._rows = [block.rows for block in blocks.buildings]
         self._reference = [column.activity for column in first]
+        self.reference_sizes = np.array([np.abs(own).max(initial=0) for own in self._reference])
         self.base = np.zeros(len(blocks.district.row_lower))
         for rows, activity in zip(self._rows, self._reference, strict=True):
             self.base[rows] += activity

@@ -113,3 +113,13 @@ def test_the_roof_bounds_pv_and_any_other_bound_that_binds_is_reported():
     result = tiny.design(data, pv={"variable_cost": 1}, battery=battery)
     assert result["pv_size_kwp"].item() == pytest.approx(30 / 5)
     assert sizes_at_derived_max(result) == {"battery": ["b0"]}
+
+
+@both_methods
+@pytest.mark.parametrize("max_size", [1e6, 1e8])
+def test_a_needed_unit_pays_its_fixed_cost_however_large_it_could_be(max_size, method):
+    # 100 for the boiler, 1 for its kW, and 2 kWh of gas at 1.
+    data = tiny.inputs(hot_water_demand_kw=1)
+    boiler = {"fixed_cost": 100, "variable_cost": 1, "efficiency": 1, "max_size": max_size}
+    result = tiny.design(data, {"solve.method": method, "gas.price": 1}, gas_boiler=boiler)
+    assert tiny.totex(result) == pytest.approx(103)
