@@ -59,10 +59,11 @@ class BoxSearch:
         upper = implied_upper(linear)
         upper = np.where(np.isinf(linear.upper), upper + 0.01 * np.abs(upper) + 1e-6, linear.upper)
         self._linear = replace(linear, upper=upper)
-        self._idle_without = np.zeros((len(self._binaries), len(upper)), dtype=bool)
-        for idle, binary in zip(self._idle_without, self._binaries[:, None], strict=True):
-            without = linear.with_bounds(binary, np.zeros(1), np.zeros(1))
-            idle[:] = implied_upper(without, passes=2) == linear.lower
+        # HiGHS lets a binary of 0 allow a little, so what follows from each 0 is set here.
+        without = (linear.with_bounds(b, np.zeros(1), np.zeros(1)) for b in self._binaries[:, None])
+        room = np.reshape([implied_upper(own, passes=2) for own in without], (-1, len(upper)))
+        room -= linear.lower
+        self._idle_without, self._needed = room <= 0, (room < -_WHOLE).any(axis=1)
         # A binary of 1e-8 is not 0 if it allows a size of 1e8 times itself.
         reach = np.abs(linear.matrix[:, self._binaries].toarray()).max(axis=0, initial=1.0)
         self._whole = _WHOLE / reach
@@ -112,10 +113,13 @@ class BoxSearch:
         run.clock.check()
         solver, binaries, allows = run.solver, self._binaries, self._block.only_allows
         lower, upper = boxes.bounds(box)
+        if (upper < self._needed).any():
+            return
         idle = self._idle_without[upper == 0].any(axis=0)
         linear = replace(self._linear, upper=np.where(idle, self._linear.lower, self._linear.upper))
         # A binary that can only loosen rows may as well be 1 when it costs nothing.
-        lower = np.maximum(lower, upper * (allows & (run.cost[binaries] <= 0)))
+        gratis = allows & (run.cost[binaries] <= 0)
+        lower = np.maximum(lower, upper * (gratis | self._needed))
         linear = linear.with_bounds(binaries, lower, upper)
         count = len(run.cost)
         solver.changeColsBounds(count, np.arange(count, dtype=np.int32), linear.lower, linear.upper)
