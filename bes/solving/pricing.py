@@ -73,8 +73,8 @@ class Pricer:
 
     def __init__(self, block: Block) -> None:
         self._block = block
-        few = len(block.binaries) <= MOST_BINARIES_TO_BRANCH
-        self._search = BoxSearch(block) if few else None
+        # Made when first needed, which is on a pricing thread.
+        self._search: BoxSearch | None = None
         self._seeds: dict[Box, highspy.HighsBasis] = {}
         self._patterns: dict[Box, tuple[Reduced, highspy.HighsBasis | None]] = {}
 
@@ -86,10 +86,11 @@ class Pricer:
             if FREE not in box:
                 self._run_pattern(box, cost, reply)
         if open_boxes := [box for box in request.boxes if FREE in box]:
-            if self._search is None:
+            if len(self._block.binaries) > MOST_BINARIES_TO_BRANCH:
                 for box in open_boxes:
                     self._run_milp(box, cost, request.tolerance, reply, clock)
             else:
+                self._search = self._search or BoxSearch(self._block)
                 leaves = self._search.run(open_boxes, cost, request.tolerance, reply.bounds, clock)
                 reply.columns.extend(Column.of(self._block, leaf.x) for leaf in leaves.values())
                 self._seeds = {pattern: leaf.basis for pattern, leaf in leaves.items()}
