@@ -7,7 +7,7 @@ import numpy as np
 from bes.solving import branches
 from bes.solving.blocks import Block, Blocks
 from bes.solving.counts import with_counts
-from bes.solving.generation import OpenBranches, ask, proof_of
+from bes.solving.generation import OpenBranches, ask, proof_of, refined
 from bes.solving.kinship import GuidedPricers
 from bes.solving.linear import Array
 from bes.solving.master import Master
@@ -73,10 +73,7 @@ class Decomposition:
                 raise BuildingInfeasible(hopeless)
             self._master = Master(pooled, [reply.columns[-1] for reply in first])
             self._master.add((b, c) for b, reply in enumerate(first) for c in reply.columns[:-1])
-            self._open_branches = [
-                tuple(reply.bounds) if reply.is_proof else own
-                for reply, own in zip(first, self._open_branches, strict=True)
-            ]
+            self._open_branches = refined(self._open_branches, first)
         master = self._master
         master.hold({})
         limits = program.limited(target.limits).linear.row_upper

@@ -103,8 +103,8 @@ class Generator:
 
     def prove(
         self, open_branches: OpenBranches, tolerance: float, room: float = math.inf
-    ) -> Proof | None:
-        """Price every pattern at the centre, which gives a valid bound.
+    ) -> tuple[Proof | None, OpenBranches]:
+        """Price every pattern at the centre, which gives a valid bound, and finer open branches.
 
         Args:
             room: If a few buildings suggest that new patterns would gain more than this, the bound
@@ -134,7 +134,7 @@ class Generator:
             for building, reply in enumerate(replies)
             for column in self._new(building, reply.columns, centre)
         )
-        return proof
+        return proof, refined(open_branches, replies)
 
     def _find(self, duals: Array, mix: Mix, close: float) -> dict[int, list[Column]]:
         """Price each building's patterns in use, its best at these duals, and a `close` second."""
@@ -207,6 +207,14 @@ def ask(
         for building, (block, own) in enumerate(zip(blocks.buildings, open_branches, strict=True))
     ]
     return pricers.price(requests, clock, is_worth)
+
+
+def refined(open_branches: OpenBranches, replies: list[Reply]) -> OpenBranches:
+    """The same patterns, in the branches for which the buildings that searched now hold bases."""
+    return [
+        tuple(reply.bounds) if reply.is_proof else own
+        for reply, own in zip(replies, open_branches, strict=True)
+    ]
 
 
 def proof_of(replies: list[Reply], district_term: float) -> Proof | None:

@@ -180,11 +180,11 @@ class Search:
 
     def _settle(self, node: Node) -> None:
         """Improve on the start for a bounded number of rounds."""
-        for number in range(_SETTLING_PASSES):
+        for _ in range(_SETTLING_PASSES):
             self._enter(node)
             before = self._value
-            # The first pass has prices that are only a guess, so scouts will do.
-            self._prove(node, self._gap_at(before), math.inf if number else -1.0)
+            # No bound is wanted here, so scouts will do.
+            self._prove(node, self._gap_at(before), -1.0)
             mix = self._generator.improve(self._gap_at(before), _SETTLING_ROUNDS)
             node.centre = self._generator.centre
             self._round(node, mix)
@@ -263,10 +263,12 @@ class Search:
 
     def _prove(self, node: Node, tolerance: float, room: float = math.inf) -> None:
         """Get a bound, and forget the branches that cannot beat the best design by enough."""
-        if not (proof := self._generator.prove(node.open_branches, tolerance, room)):
-            return
+        proof, finer = self._generator.prove(node.open_branches, tolerance, room)
         if node.is_root and node.open_branches == self.open_branches:
-            self.open_branches = [tuple(excess) for excess in proof.excess]
+            self.open_branches = finer
+        node.open_branches = finer
+        if not proof:
+            return
         if node.is_root and proof.bound >= node.bound:
             self.centre, self.worth = self._generator.centre, proof.buildings
         node.bound = max(node.bound, proof.bound)
@@ -333,11 +335,10 @@ class Search:
         for _ in range(_MOST_PROOFS):
             if generator.improve(lambda value: 0.5 * value + 1e-9).feasible:
                 break
-            proof = generator.prove(open_branches, 0.0)
+            proof, open_branches = generator.prove(open_branches, 0.0)
             assert proof is not None
             if proof.bound > 1e-6:
                 return True
-            open_branches = [tuple(excess) for excess in proof.excess]
         return False
 
     def _x(self, best: Mix | Solution) -> Array:
