@@ -79,6 +79,4 @@ def _branches(block: Block, stands: Indices, x: Array) -> tuple[Branch, tuple[Br
 
 def _best(block: Block, request: Request, reply: Reply) -> tuple[float, Array]:
     column = min(reply.columns, key=lambda column: request.weights @ column.activity)
-    x = np.zeros(len(block.columns))
-    x[column.nonzero] = column.values
-    return float(request.weights @ column.activity), block.without_idle_units(x)
+    return float(request.weights @ column.activity), block.without_idle_units(column.x.open())

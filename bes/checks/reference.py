@@ -17,7 +17,7 @@ from bes.study.solve import Solve
 
 
 def reference_case(
-    inputs: xr.Dataset, settings: ModelSettings, listener: Listener = deaf
+    inputs: xr.Dataset, settings: ModelSettings, listener: Listener = deaf, workers: int = 1
 ) -> xr.Dataset:
     """The audited reference on the same periods and prices, free of the study's limits."""
     units = _units(inputs, settings)
@@ -43,7 +43,7 @@ def reference_case(
         listener(Progress(f"Reference case: {progress.stage}"))
 
     today = without_network(inputs).isel(kept)
-    with Designer(today, plain, listener=tell) as designer:
+    with Designer(today, plain, workers=workers, listener=tell) as designer:
         return designer.design()
 
 

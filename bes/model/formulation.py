@@ -76,6 +76,15 @@ class Formulation:
         finally:
             self.current_unit = None
 
+    def release(self) -> None:
+        """Free all that it holds. Its parts refer to each other, so they would wait for Python's
+        rare full collection, and forcing one takes a tenth of a year's run.
+        """
+        own = self.linopy
+        for family in (own.variables, own.constraints):
+            family.data.clear()
+        vars(self).clear()
+
     def declare(self, variable: linopy.Variable, role: Role, **attrs: Any) -> None:
         """Give a variable its role, and keep it in the result."""
         self.roles[variable.name] = role

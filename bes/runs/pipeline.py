@@ -63,6 +63,7 @@ class Prepared:
     """A study that has been read, given what its buildings have already, and reduced to inputs.
 
     Attributes:
+        workers: The threads for its reference case.
         known_reference: The reference case, if it has been worked out already.
     """
 
@@ -70,13 +71,14 @@ class Prepared:
     year: Year
     inputs: xr.Dataset
     notes: tuple[Note, ...]
+    workers: int
     known_reference: xr.Dataset | None = None
 
     @cached_property
     def reference(self) -> xr.Dataset:
         if self.known_reference is not None:
             return self.known_reference
-        return reference_case(self.inputs, self.study)
+        return reference_case(self.inputs, self.study, workers=self.workers)
 
     def result(self, design: xr.Dataset, full_year: xr.Dataset | None = None) -> Result:
         district = self.year.district
@@ -125,7 +127,7 @@ def prepare(
     findings.raise_problems()
     study = with_existing(study, year.existing_pv_kwp)
     tell(Progress("Choosing typical days"))
-    return _prepared(study, year, choose_periods(year, study, tell=_stages(tell)))
+    return _prepared(study, year, choose_periods(year, study, tell=_stages(tell)), workers)
 
 
 def _stages(listener: Listener) -> Callable[[str], None]:
@@ -146,12 +148,12 @@ def _with_earlier_peaks(year: Year, grid: Grid) -> Year:
     return replace(year, series=year.series.assign(earlier_peaks(year.series, design, path)))
 
 
-def _prepared(study: Study, year: Year, inputs: xr.Dataset) -> Prepared:
+def _prepared(study: Study, year: Year, inputs: xr.Dataset, workers: int) -> Prepared:
     cautions = *overglazed_buildings(year), *doubtful_reference(year, study.grid)
     cautions += tuple(absurd_totals(year, study))
     today = [name for name, _ in study.units if f"{name}_years_left" in inputs]
     notes = *year.notes, *price_notes(study, today), *cautions, *missed_totals(inputs)
-    return Prepared(study, year, inputs, notes)
+    return Prepared(study, year, inputs, notes, workers)
 
 
 def check(study: Study | Path | str, *, workers: int | None = None) -> tuple[Note, ...]:
@@ -259,7 +261,7 @@ def _result(
     prepared: Prepared, design: xr.Dataset, full_year: xr.Dataset | None, tell: Listener
 ) -> Result:
     if prepared.known_reference is None:
-        reference = reference_case(prepared.inputs, prepared.study, tell)
+        reference = reference_case(prepared.inputs, prepared.study, tell, prepared.workers)
         prepared = replace(prepared, known_reference=reference)
     return prepared.result(design, full_year)
 
@@ -324,7 +326,8 @@ def _design_for_the_year(
         reasons.append(why_again(operation, worst, len(reasons) + 1))
         tell(Progress(f"Designing again: {reasons[-1].message}"))
         del operation  # It is the largest thing that a run holds.
-        prepared = _prepared(study, year, choose_periods(year, study, added, _stages(tell)))
+        inputs = choose_periods(year, study, added, _stages(tell))
+        prepared = _prepared(study, year, inputs, prepared.workers)
         try:
             prepared, chosen = design(prepared)
         except NoDesignError as error:

@@ -127,9 +127,8 @@ class OneBuilding(Compact):
         reply = Pricer(block).price(Request(0, np.ones(1), open_branches), clock)
         if not reply.columns:
             raise Infeasible
-        best, x = min(reply.columns, key=lambda column: column.activity[0]), reduced.fixed.copy()
-        x[columns[best.nonzero]] = best.values
-        return x, min(reply.bounds.values())
+        best = min(reply.columns, key=lambda column: column.activity[0])
+        return reduced.expand(best.x.open()), min(reply.bounds.values())
 
 
 def _is_long(program: Program) -> bool:

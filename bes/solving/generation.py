@@ -1,6 +1,7 @@
 """Column generation with smoothed duals."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -37,6 +38,9 @@ class Proof:
 class Generator:
     """Trades prices for columns between the master and the buildings.
 
+    A few buildings show nearly as well as all do where the prices are wrong. So they take turns, in
+    groups that each hold all sizes. Only a proof prices them all.
+
     Attributes:
         centre: The duals with the best Lagrangian value so far. The master's own jump about, so
             the buildings are priced at a blend of the two (Wentges, 1997).
@@ -48,11 +52,15 @@ class Generator:
         self._blocks, self._master, self._pricers = blocks, master, pricers
         self._goal, self._clock = goal, clock
         self.centre = np.zeros(len(goal))
-        self._is_priced = False
+        # The estimate of the Lagrangian there; None until some building has been priced at it.
+        self._at_centre: float | None = None
+        by_size = sorted(range(len(blocks.buildings)), key=master.size_of)
+        turns = round(math.sqrt(len(by_size) / 2))
+        self._turns = deque(by_size[turn::turns] for turn in range(turns))
 
     def move_to(self, centre: Array) -> None:
         """Start from these duals, after any change to the master."""
-        self.centre, self._is_priced = self._master.valid(centre), False
+        self.centre, self._at_centre = self._master.valid(centre), None
 
     def improve(
         self,
@@ -64,42 +72,63 @@ class Generator:
 
         Args:
             tolerance: An amount, or a function of the mix's value.
+            rounds: The most, if all buildings were priced in each. Turns get somewhat more.
             enough: Also stop once those patterns are shown to cost at least this.
         """
-        master, smoothing = self._master, _SMOOTHING
+        master, smoothing, turns = self._master, _SMOOTHING, len(self._turns)
         mix = master.solve()
-        if not self._is_priced:
-            self._add(self._find(self.centre, mix, _CLOSE), self.centre, mix.duals)
-        at_centre = self._least(self.centre, {b: master.allowed(b) for b in range(len(mix.shares))})
-        for _ in range(rounds):
+        if self._at_centre is None:
+            # What a held building gains says nothing of the others.
+            self._at_centre, _, _ = self._round(self.centre, mix, _CLOSE, whole=master.holds_any)
+        fruitless = 0
+        for _ in range(round(rounds * math.sqrt(turns))):
             self._clock.check()
             mix = master.solve()
-            best = master.district_term(self.centre) + at_centre.sum()
+            best = min(self._at_centre, *master.lagrangian(self.centre))
             allowed = tolerance(mix.value) if callable(tolerance) else tolerance
             if mix.value - best <= max(allowed, _HOPE * mix.penalty) or best >= enough:
                 return mix
             master.drop_idle(self.centre)
-            blend, theirs = smoothing if math.isfinite(best) else 0.0, master.valid(mix.duals)
-            duals = master.valid(blend * self.centre + (1 - blend) * theirs)
-            found = self._find(duals, mix, 0.0)
-            here = self._least(duals, found)
-            value = master.district_term(duals) + here.sum()
-            at_centre = np.minimum(at_centre, self._least(self.centre, found))
-            if value > master.district_term(self.centre) + at_centre.sum():
-                self.centre, at_centre = duals, here
+            blend = smoothing if math.isfinite(best) else 0.0
+            duals = master.valid(blend * self.centre + (1 - blend) * master.valid(mix.duals))
+            value, rises, helps = self._round(duals, mix)
+            if value > min(best, *master.lagrangian(self.centre)):
+                self.centre, self._at_centre = duals, value
 
             # Smooth less while the Lagrangian still rises towards the master's duals (Pessoa and
             # others, 2018), and not at all once smoothing has led to no useful column.
-            if not self._add(found, duals, theirs):
-                if blend == 0:
-                    self.centre = duals
-                    break
+            fruitless = 0 if helps or blend else fruitless + 1
+            if fruitless == turns:
+                self.centre, self._at_centre = duals, value
+                break
+            if not helps:
                 smoothing = 0.0
-            elif master.district_term(theirs) + self._least(theirs, found).sum() > value:
+            elif rises:
                 smoothing = max(smoothing - 0.2, 0.0)
             else:
                 smoothing = min(smoothing + 0.25 * (1 - smoothing), 0.95)
         return master.solve()
+
+    def _round(
+        self, duals: Array, mix: Mix, close: float = 0.0, *, whole: bool = False
+    ) -> tuple[float, bool, bool]:
+        """Price the buildings whose turn it is, and take the others to gain as they do.
+
+        Returns:
+            An estimate of the Lagrangian, whether it rises towards the mix's duals, and whether a
+            new column improves on the mix.
+        """
+        master, theirs = self._master, self._master.valid(mix.duals)
+        self._turns.rotate()
+        buildings, times = self._turns[0], len(self._turns)
+        if whole:
+            buildings, times = list(range(len(mix.shares))), 1
+        before = master.lagrangian(duals, theirs)
+        helps = self._add(self._find(buildings, duals, mix, close), duals, theirs)
+        after = master.lagrangian(duals, theirs)
+        gain = np.subtract(after, before, out=np.zeros(2), where=np.isfinite(before))
+        value, beyond = before + times * gain
+        return value, beyond > value, helps
 
     def prove(
         self, open_branches: OpenBranches, tolerance: float, room: float = math.inf
@@ -128,7 +157,7 @@ class Generator:
             verdict,
         )
         proof = proof_of(replies, master.district_term(centre))
-        self._is_priced = True
+        self._at_centre = math.inf
         master.add(
             (building, column)
             for building, reply in enumerate(replies)
@@ -136,10 +165,13 @@ class Generator:
         )
         return proof, refined(open_branches, replies)
 
-    def _find(self, duals: Array, mix: Mix, close: float) -> dict[int, list[Column]]:
+    def _find(
+        self, buildings: list[int], duals: Array, mix: Mix, close: float
+    ) -> dict[int, list[Column]]:
         """Price each building's patterns in use, its best at these duals, and a `close` second."""
-        chosen = []
-        for building, block in enumerate(self._blocks.buildings):
+        requests, weights = [], self._goal - duals
+        for building in buildings:
+            block = self._blocks.buildings[building]
             values = self._by_pattern(building, self._master.allowed(building), duals)
             first, *others = sorted(values, key=values.__getitem__)
             near = [p for p in others[:1] if values[p] - values[first] < close * abs(values[first])]
@@ -147,9 +179,10 @@ class Generator:
             loosened = [block.loosened(pattern, held) for pattern in (*used, first, *near)]
             # A mix with and without a loose unit can be rounded only if that is offered small too.
             is_torn = len(set(loosened[: len(used)])) < len(used)
-            chosen.append(tuple(dict.fromkeys([*loosened, *(used if is_torn else ())])))
-        replies = ask(self._blocks, self._pricers, self._goal - duals, chosen, 0.0, self._clock)
-        return {b: self._master.among(b, reply.columns) for b, reply in enumerate(replies)}
+            chosen = tuple(dict.fromkeys([*loosened, *(used if is_torn else ())]))
+            requests.append(Request(building, weights[block.rows], chosen))
+        replies = zip(buildings, self._pricers.price(requests, self._clock), strict=True)
+        return {b: self._master.among(b, reply.columns) for b, reply in replies}
 
     def _values(self, building: int, columns: list[Column], duals: Array) -> list[float]:
         rows = self._blocks.buildings[building].rows

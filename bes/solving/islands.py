@@ -131,7 +131,11 @@ class IslandSolver:
         best = self._joined(own, goal)
         if best.status == "stalled" and all(solution.status == "optimal" for solution in own):
             closer = closer_gap(gap, [(solution.value, solution.floor) for solution in own])
-            best = self._joined(self._each(replace(goal, gap=closer), clock, listener, best), goal)
+            try:
+                own = self._each(replace(goal, gap=closer), clock, listener, best)
+            except OutOfTime:
+                return replace(best, status="time_limit")
+            best = self._joined(own, goal)
         return best
 
     def close(self) -> None:

@@ -158,6 +158,10 @@ class Master:
         """A rough measure, only to compare buildings by."""
         return float(self._pool.reference_sizes[building])
 
+    @property
+    def holds_any(self) -> bool:
+        return bool(self._choices)
+
     def held_to(self, building: int) -> Branch | None:
         return self._choices.get(building)
 
@@ -254,6 +258,13 @@ class Master:
     def _signed(self, duals: Array) -> Array:
         side = np.where(duals > 0, self.district.row_lower, self.district.row_upper)
         return np.where(np.isfinite(side), duals, 0.0)
+
+    def lagrangian(self, duals: Array, *others: Array) -> Array:
+        """Its value over the allowed columns, and what the best of those give at other duals."""
+        pool, goal = self._pool, self._goal
+        best = pool.best(pool.values(goal - duals), self._allowed, 1)
+        rows = self._base + pool.matrix[best].sum(axis=0)[: self._rows]
+        return np.array([self.district_term(own) + (goal - own) @ rows for own in (duals, *others)])
 
     def district_term(self, duals: Array) -> float:
         """The part of the Lagrangian that is not a building's."""

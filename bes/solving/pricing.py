@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bes.errors import SolverError
 from bes.solving import branches, highs
@@ -14,6 +13,7 @@ from bes.solving.guide import Guide
 from bes.solving.highs import Basis
 from bes.solving.linear import Array
 from bes.solving.outcome import Clock, OutOfTime
+from bes.solving.packed import Packed
 from bes.solving.pattern_lp import PatternLp
 
 # Past this many binaries, HiGHS's cuts and heuristics beat plain branching.
@@ -27,20 +27,17 @@ class Column:
 
     pattern: Branch
     activity: Array
-    nonzero: NDArray[np.int32]
-    values: Array
+    x: Packed[Array]
 
     @classmethod
     def of(cls, block: Block, x: Array) -> "Column":
         x = x.copy()
         x[block.binaries] = np.rint(x[block.binaries])
-        nonzero = np.flatnonzero(x).astype(np.int32)
-        return cls(branches.pattern_of(x[block.binaries]), block.activity(x), nonzero, x[nonzero])
+        return cls(branches.pattern_of(x[block.binaries]), block.activity(x), Packed(x))
 
     def lifted(self, block: Block, pattern: Branch) -> "Column":
         """The same operation with the further units of `pattern` bought, and left unused."""
-        x = np.zeros(len(block.columns))
-        x[self.nonzero] = self.values
+        x = self.x.open()
         x[block.binaries] = branches.bounds(pattern)[0]
         return Column.of(block, x)
 

@@ -185,7 +185,7 @@ class Search:
             before = self._value
             # No bound is wanted here, so scouts will do.
             self._prove(node, self._gap_at(before), -1.0)
-            mix = self._generator.improve(self._gap_at(before), _SETTLING_ROUNDS)
+            mix = self._generator.improve(_GENERATION * self._gap_at(before), _SETTLING_ROUNDS)
             node.centre = self._generator.centre
             self._round(node, mix)
             if before - self._value <= self._gap_at(before):
@@ -348,6 +348,6 @@ class Search:
         for block, shares in zip(self._blocks.buildings, best.shares, strict=True):
             x, whole = np.zeros(len(block.columns)), sum(share for _, share in shares)
             for column, share in shares:
-                x[column.nonzero] += share / whole * column.values
+                x += share / whole * column.x.open()
             by_building.append(x)
         return self._blocks.join(by_building, best.district)

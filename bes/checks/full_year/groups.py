@@ -1,6 +1,5 @@
 """Operate a large district a few buildings at a time, so that the effort grows in line with it."""
 
-import gc
 import json
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -37,7 +36,6 @@ from bes.solving.outcome import Listener, Progress
 
 MOST_BUILDINGS = 32
 """In one linear program. Half as many take less time for each, and are the usual group."""
-_WORTH_COLLECTING_BYTES = 1e6
 
 
 @dataclass(frozen=True)
@@ -248,9 +246,6 @@ def _take_turn(
     """The share that is done is reported as the progress's `value`."""
     beside = inputs if others_kw is None else with_others(inputs, others_kw)
     operation = operate(plant, beside, horizon, lambda share: listener(Progress("", share)))
-    # A model's parts refer to each other, so its memory would wait for a rare full collection.
-    if operation.nbytes > _WORTH_COLLECTING_BYTES:
-        gc.collect()
     if others_kw is not None:
         operation = without_others(operation)
     return _Outcome(without_inputs(operation, inputs), gross_kw(operation))

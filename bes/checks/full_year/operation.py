@@ -116,7 +116,9 @@ def operate(
     x[program.opposite] -= x[program.opposite].min(axis=1, keepdims=True)
 
     operation = read_out(model, program, Solution(x, 0.0, 0.0, "optimal", np.empty(0)))
-    return with_excess(operation, model, program, measured, x)
+    operation = with_excess(operation, model, program, measured, x)
+    model.release()
+    return operation
 
 
 def _column_steps(model: DistrictModel, program: Program) -> Indices:
