@@ -24,6 +24,8 @@ _SMOOTHING = 0.7
 _CLOSE = 0.03
 # The known patterns cannot meet the limits once they promise less than this share of the penalty.
 _HOPE = 0.2
+# A slow master needs few rounds, so each prices a building for so many of its iterations.
+_EFFORT_A_BUILDING = 20
 
 
 @dataclass(frozen=True)
@@ -119,10 +121,12 @@ class Generator:
             new column improves on the mix.
         """
         master, theirs = self._master, self._master.valid(mix.duals)
-        self._turns.rotate()
-        buildings, times = self._turns[0], len(self._turns)
-        if whole:
-            buildings, times = list(range(len(mix.shares))), 1
+        wanted = len(mix.shares) if whole else min(mix.effort / _EFFORT_A_BUILDING, len(mix.shares))
+        buildings = list[int]()
+        while len(buildings) < max(wanted, 1):
+            self._turns.rotate()
+            buildings += self._turns[0]
+        times = len(mix.shares) / len(buildings)
         before = master.lagrangian(duals, theirs)
         helps = self._add(self._find(buildings, duals, mix, close), duals, theirs)
         after = master.lagrangian(duals, theirs)

@@ -42,6 +42,7 @@ class Mix:
         shares: For each building, the columns in use and their weights.
         district: The values of the district's own columns.
         rows: The values of the shared rows.
+        effort: The simplex iterations that it took.
     """
 
     value: float
@@ -51,6 +52,7 @@ class Mix:
     shares: list[list[tuple[Column, float]]]
     district: Array
     rows: Array
+    effort: int
 
     @property
     def feasible(self) -> bool:
@@ -179,8 +181,10 @@ class Master:
         served = pool.owners[self._loaded[self._allowed[self._loaded]]]
         wanted = self._allowed & ~np.isin(pool.owners, served)
         self._load(pool.best(self._reduced_costs(), wanted, _LOADED_AT_ONCE))
+        effort = 0
         while True:
             solution = self._run()
+            effort += highs.iterations(self._solver)
             x, self._row_duals = np.array(solution.col_value), np.array(solution.row_dual)
             reduced = self._reduced_costs()
             wanted = self._allowed & (reduced < -_USUAL)
@@ -208,6 +212,7 @@ class Master:
             shares,
             district,
             np.array(solution.row_value[: self._rows]) + self._base,
+            effort,
         )
         self._unload_resting()
         return mix

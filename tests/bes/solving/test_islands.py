@@ -9,7 +9,7 @@ from bes.errors import NoDesignError
 from bes.model.assembly import build_model
 from bes.solving.extraction import extract
 from bes.solving.islands import IslandSolver, islands_of
-from bes.solving.outcome import Solution, deaf
+from bes.solving.outcome import OutOfTime, Solution, deaf
 from bes.study.solve import Solve
 from tests.bes import tiny
 from tests.bes.town import made_up
@@ -61,19 +61,37 @@ def test_every_island_s_hopeless_buildings_are_named():
         tiny.design(data, gas_boiler={"max_size": 2})
 
 
+def cancelling(own, settings):
+    """A solver for one of two islands, whose values are 100 and -80."""
+    value, cost = {"b0": 100.0, "b1": -80.0}[own.buildings[0]], own.cost("totex")
+    x = cost * (value - own.constants["totex"]) / (cost @ cost)
+    bound, duals = value - settings.gap * abs(value), np.zeros(len(own.price_guess))
+    solution = Solution(x, value, bound, "optimal", duals)
+    return SimpleNamespace(minimise=lambda *_, **__: solution, close=lambda: None)
+
+
 def test_islands_whose_values_cancel_are_solved_more_closely():
-    """Each is within 2 % of its 100 or -80, which is 18 % of the sum."""
+    """Each is within 2 % of its value, which is 18 % of the sum."""
     program, gaps = program_of(made_up.inputs("tu")), []
 
     def open_solver(own, settings):
         gaps.append(settings.gap)
-        value, cost = {"b0": 100.0, "b1": -80.0}[own.buildings[0]], own.cost("totex")
-        x = cost * (value - own.constants["totex"]) / (cost @ cost)
-        bound, duals = value - settings.gap * abs(value), np.zeros(len(own.price_guess))
-        solution = Solution(x, value, bound, "optimal", duals)
-        return SimpleNamespace(minimise=lambda *_, **__: solution, close=lambda: None)
+        return cancelling(own, settings)
 
     solver = IslandSolver(program, islands_of(program), Solve(gap=0.02), open_solver)
     best = solver.minimise("totex", {}, deaf)
     assert gaps == pytest.approx([0.02, 0.02, 0.002, 0.002])
     assert (best.status, best.gap) == ("optimal", pytest.approx(0.018))
+
+
+def test_the_first_design_is_kept_if_time_ends_in_the_closer_solve():
+    program = program_of(made_up.inputs("tu"))
+
+    def open_solver(own, settings):
+        if settings.gap < 0.02:
+            raise OutOfTime
+        return cancelling(own, settings)
+
+    solver = IslandSolver(program, islands_of(program), Solve(gap=0.02), open_solver)
+    best = solver.minimise("totex", {}, deaf)
+    assert (best.status, best.value, best.gap) == ("time_limit", *map(pytest.approx, (20, 0.18)))
