@@ -9,9 +9,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 
 class Cost(NamedTuple):
@@ -25,11 +29,24 @@ def measure(*arguments, checkout=None, allowed=(0,)):
     started = time.perf_counter()
     command = [sys.executable, "-m", "bes", *map(str, arguments)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=checkout)
+    sampled, ended = [0], threading.Event()
+
+    def sample():
+        """The kernel gives the peak of one process, and a command may have several."""
+        while not ended.wait(0.25):
+            with suppress(psutil.Error):
+                main = psutil.Process(process.pid)
+                sampled.append(sum(own.memory_info().rss for own in (main, *main.children())))
+
+    threading.Thread(target=sample, daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
+    ended.set()
     if os.waitstatus_to_exitcode(status) not in allowed:
         sys.exit(f"{' '.join(command)} failed")
     cpu_s = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - started, cpu_s, usage.ru_maxrss / 1e6)
+    return Cost(
+        time.perf_counter() - started, cpu_s, max(usage.ru_maxrss, max(sampled) / 1024) / 1e6
+    )
 
 
 def main():

@@ -14,7 +14,6 @@ from bes.checks.full_year.breaches import year_warnings
 from bes.checks.full_year.check import as_checked, options_used, run_design, run_year, store_plans
 from bes.checks.full_year.refinement import why_again, worst_steps
 from bes.checks.reference import reference_case
-from bes.checks.tasks import Threads
 from bes.errors import NoDesignError
 from bes.inputs.existing import with_existing
 from bes.inputs.export_reference import earlier_peaks
@@ -198,8 +197,10 @@ def run(
     with open_machines(scheduler, workers, tell) as machines:
         made_from = fingerprint(study, technologies) if output is not None else ""
         prepared = prepare(study, workers, progress, technologies)
-        saved = None
-        if output is not None and prepared.inputs.sizes["transformer"] > 1:
+        saved, is_town = None, prepared.inputs.sizes["transformer"] > 1
+        if full_year or is_town:
+            machines.get_ready(prepared.inputs.sizes["building"], full_year)
+        if output is not None and is_town:
             check_unchanged(study, technologies, made_from)
             saved = SavedDistricts(Path(output), made_from)
         design = partial(_design, technologies, workers, machines, saved, tell)
@@ -296,12 +297,14 @@ def evaluate(
     if design is None and "heating_today" in prepared.inputs:
         given = with_todays_heating(given, prepared.reference, units)
     estimate = None
-    if study.clustering.days != "all":
-        inputs = prepared.inputs.sel(option=options_used(given))
-        estimate = run_design(inputs, given, study, None, technologies, progress, Threads(workers))
-        given = given.assign(with_role(estimate, Role.BILLED_PEAK))
-        given = given.assign(store_plans(estimate))
-    full_year = run_year(prepared.year, given, study, technologies, progress, Threads(workers))
+    with open_machines(None, workers, tell) as machines:
+        machines.get_ready(prepared.inputs.sizes["building"], True)
+        if study.clustering.days != "all":
+            inputs = prepared.inputs.sel(option=options_used(given))
+            estimate = run_design(inputs, given, study, None, technologies, tell, machines.groups)
+            given = given.assign(with_role(estimate, Role.BILLED_PEAK))
+            given = given.assign(store_plans(estimate))
+        full_year = run_year(prepared.year, given, study, technologies, tell, machines.groups)
     prepared = replace(prepared, notes=(*prepared.notes, *findings.notes))
     result = _result(prepared, estimate or full_year, full_year, tell)
     _save(result, output, tell)

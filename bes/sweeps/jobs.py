@@ -103,6 +103,8 @@ class SweepJob(Job):
         technologies: Mapping[str, Technology] | None,
         title: str = "",
     ) -> None:
+        # The typical days depend on the accounts too.
+        study = study.tracking(*sorted((sweep.x, sweep.y)))
         super().__init__(study, store, folder, technologies, title)
         self._sweep, self._gap = sweep, study.solve.gap
         self._plan = Plan(sweep, sweep.stepped(study), self._gap)

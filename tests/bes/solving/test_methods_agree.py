@@ -1,9 +1,12 @@
 """The decomposition against HiGHS's own branch and cut on the same program."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from bes.solving.outcome import Infeasible
+from bes.solving.pricers import ThreadPricers
 from tests.bes.solving.made_up import assert_feasible, problem, solve, solver
 
 GAP, EXACT = 1e-3, 2e-4
@@ -81,3 +84,20 @@ def test_another_solver_finds_the_same_optimum():
 def test_one_building_by_plain_branching(export_limited):
     case = problem(1, export_limited=export_limited)
     assert_agree(case[1], solve(case, "auto", GAP), solve(case, "compact", EXACT))
+
+
+@pytest.mark.parametrize("export_limited", [False, True])
+def test_buildings_that_take_turns_leave_the_bound_true(export_limited, monkeypatch):
+    asked, price = [], ThreadPricers.price
+
+    def counted(self, requests, clock):
+        asked.append({request.building for request in requests})
+        return price(self, requests, clock)
+
+    monkeypatch.setattr(ThreadPricers, "price", counted)
+    case = problem(5, export_limited=export_limited)
+    one, two = (solve(case, "decomposed", GAP, workers=workers) for workers in (1, 2))
+    halves = [(a, b) for a, b in pairwise(asked) if len(a | b) == len(a) + len(b) == 5]
+    assert len(halves) > 1
+    assert np.array_equal(one.x, two.x)
+    assert_agree(case[1], one, solve(case, "compact", EXACT))
