@@ -18,10 +18,10 @@ from bes.model.views import (
 
 
 def pv_benefits(design: xr.Dataset) -> dict[str, float | None]:
-    items = by_item(design)
+    items = by_item(design).transpose("account", "item").to_pandas()
 
     def amount(account: str, *names: str) -> float:
-        return float(items.sel(account=account).where(items["item"].isin(names)).sum())
+        return float(items.loc[account, items.columns.isin(names)].sum())
 
     settings, carbon = settings_of(design), design["carbon_kg_kwh"]
     consumed_kw, (bought_kw, sold_kw) = consumption_kw(design), metered_kw(design)
@@ -62,5 +62,6 @@ def _horizontal_error(design: xr.Dataset) -> float | None:
 
 def _ramp_std(design: xr.Dataset, kw: xr.DataArray) -> float:
     """Each period's first step follows its last, so the mean ramp is zero."""
-    ramp = (kw - kw.roll(step=1)) / float(design["step_h"])
-    return float(np.sqrt((ramp**2).mean("step").weighted(design["weight"]).mean()))
+    by_period = kw.transpose("period", "step").values
+    ramp = (by_period - np.roll(by_period, 1, axis=1)) / float(design["step_h"])
+    return float(np.sqrt(np.average((ramp**2).mean(axis=1), weights=design["weight"].values)))

@@ -185,3 +185,17 @@ def test_mistakes_in_the_options(study, out, solves, words, message):
     done = command("sweep", study, "-o", out, *words)
     assert (done.exit_code, message in done.output) == (2, True), done.output
     assert not out.exists()
+
+
+def test_a_sweep_over_ramps_reads_its_study_with_that_account(study, solves):
+    """Otherwise its typical days would have the steep ramps of `solar_scaling`."""
+    named = []
+
+    def trouble(own, task):
+        named.append(own.goal.named)
+        raise NoDesignError("made up")
+
+    solves.trouble = trouble
+    with pytest.raises(NoDesignError):
+        sweep(study, x="totex", y="ramp")
+    assert "ramp" in named[0]
