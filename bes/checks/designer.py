@@ -129,6 +129,11 @@ class Designer:
 
     def read(self, solution: Solution, goal: Goal) -> xr.Dataset:
         """The inputs, flows, sizes and accounts of a solution, once the audit has passed them."""
+        design = self.read_unaudited(solution, goal)
+        audit(design)
+        return design
+
+    def read_unaudited(self, solution: Solution, goal: Goal) -> xr.Dataset:
         self._listener(Progress("Auditing", solution.value, solution.bound, solution.floor))
         design = read_out(self.model, self.program, solution)
         design = design.assign(
@@ -145,7 +150,6 @@ class Designer:
             "bound": solution.bound,
             "gap": solution.gap,
         }
-        audit(design)
         return design
 
     def design(self, hint: Hint | None = None) -> xr.Dataset:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bes.report.overview import batch_overview, front_overview
-from bes.report.page import comparison_page, run_page
+from bes.report.page import Drawings, comparison_page, run_page
 from bes.report.sheets import batch_sheets, front_sheets, run_sheets
 from bes.report.workbook import write_workbook
 from bes.results.comparisons import BatchTable, FrontTable
@@ -11,13 +11,18 @@ from bes.results.design import Design
 
 
 def write_report(
-    subject: Design | FrontTable | BatchTable, folder: Path, title: str | None = None
+    subject: Design | FrontTable | BatchTable,
+    folder: Path,
+    title: str | None = None,
+    drawings: Drawings | None = None,
 ) -> None:
-    """Write both files into an existing folder."""
+    """Write both files into an existing folder. Designs among `drawings` are not read again."""
     if isinstance(subject, FrontTable):
-        page, sheets = comparison_page(front_overview(subject), title), front_sheets(subject)
+        page = comparison_page(front_overview(subject), title, drawings)
+        sheets = front_sheets(subject)
     elif isinstance(subject, BatchTable):
-        page, sheets = comparison_page(batch_overview(subject), title), batch_sheets(subject)
+        page = comparison_page(batch_overview(subject), title, drawings)
+        sheets = batch_sheets(subject)
     else:
         page, sheets = run_page(subject, title), run_sheets(subject)
     (folder / "report.html").write_text(page, encoding="utf-8", errors="replace", newline="\n")

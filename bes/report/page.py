@@ -2,8 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,6 +25,37 @@ _MOST_DATA_BYTES = 9_000_000
 _SCRIPTS = ("charts.js", "plan.js", "solid.js", "page.js")
 
 
+@dataclass(frozen=True)
+class Drawing:
+    """One design's parts as JSON, its texts, and a digest of the site that it stands on."""
+
+    parts: dict[str, str]
+    texts: dict[str, str]
+    site: bytes
+
+
+def draw(result: Design) -> Drawing:
+    parts = design_parts(result)
+    texts = {k.removeprefix("html:"): v for k, v in parts.items() if k.startswith("html:")}
+    return Drawing({name: _json(part) for name, part in parts.items()}, texts, _site_of(result))
+
+
+class Drawings:
+    """Those of designs that were drawn while they were in memory, about as many as a page holds."""
+
+    def __init__(self) -> None:
+        self.by_folder: dict[Path, Drawing] = {}
+        self._size = 0
+
+    @property
+    def has_room(self) -> bool:
+        return self._size <= _MOST_DATA_BYTES
+
+    def keep(self, folder: Path, drawing: Drawing) -> None:
+        self.by_folder[folder] = drawing
+        self._size += sum(map(len, drawing.parts.values()))
+
+
 class _Parts:
     """The designs' parts as JSON. One that several designs share is kept once."""
 
@@ -29,34 +64,35 @@ class _Parts:
         self.size = 0
         self._sites: dict[bytes, dict[str, int]] = {}
 
-    def add_design(self, result: Design) -> tuple[dict[str, int], dict[str, str]]:
+    def add_design(
+        self, load: Callable[[], Design], drawing: Drawing | None = None
+    ) -> tuple[dict[str, int], dict[str, str]]:
         """The place of each of its parts, and its texts."""
-        site = _site_of(result)
-        if site not in self._sites:
-            self._sites[site] = self._add(site_parts(result))
-        parts = design_parts(result)
-        texts = {k.removeprefix("html:"): v for k, v in parts.items() if k.startswith("html:")}
-        return self._sites[site] | self._add(parts), texts
+        load = cache(load)
+        drawing = drawing or draw(load())
+        if drawing.site not in self._sites:
+            site = {name: _json(part) for name, part in site_parts(load()).items()}
+            self._sites[drawing.site] = self._add(site)
+        return self._sites[drawing.site] | self._add(drawing.parts), drawing.texts
 
-    def _add(self, parts: dict[str, Any]) -> dict[str, int]:
-        found = {}
-        for name, part in parts.items():
-            text = _json(part)
+    def _add(self, parts: dict[str, str]) -> dict[str, int]:
+        for text in parts.values():
             if text not in self.places:
                 self.places[text] = len(self.places)
                 self.size += len(text)
-            found[name] = self.places[text]
-        return found
+        return {name: self.places[text] for name, text in parts.items()}
 
 
 def run_page(result: Design, title: str | None = None) -> str:
     parts = _Parts()
-    places, texts = parts.add_design(result)
+    places, texts = parts.add_design(lambda: result)
     data = {"designs": {"0": {"name": "", "parts": places}}, "first": "0", "overview": []}
     return _page(title or "Energy design of the district", None, texts, data, parts)
 
 
-def comparison_page(overview: Overview, title: str | None = None) -> str:
+def comparison_page(
+    overview: Overview, title: str | None = None, drawings: Drawings | None = None
+) -> str:
     """Designs beyond the size that can be mailed keep their row, and lose their details."""
     parts, designs = _Parts(), {}
     first: tuple[str, dict[str, str]] | None = None
@@ -68,12 +104,13 @@ def comparison_page(overview: Overview, title: str | None = None) -> str:
                 f"Its details are left out to keep this file small. `{command}` shows them."
             )
             continue
+        folder = overview.folder / row["folder"]
+        drawing = drawings.by_folder.get(folder) if drawings else None
         try:
-            result = load_design(overview.folder / row["folder"])
+            design["parts"], texts = parts.add_design(partial(load_design, folder), drawing)
         except InputError:
             design["absent"] = f"Its result in {row['folder']} is missing or cannot be read."
             continue
-        design["parts"], texts = parts.add_design(result)
         first = first or (str(label), texts)
     shown, texts = first or (None, {})
     data = {"designs": designs, "first": shown, "overview": list(overview.charts.values())}

@@ -35,6 +35,7 @@ from {__name__} import serve
 serve()
 """
 _TASKS_HOME = "bes.runs.pipeline"
+_NICER = 5
 
 
 class Helpers:
@@ -44,8 +45,17 @@ class Helpers:
         self._started: list[subprocess.Popen[bytes]] = []
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
 
-    def start(self, count: int) -> list[Thread]:
-        """Each takes seconds to import bes. Returns the threads that wait for that."""
+    @property
+    def count(self) -> int:
+        """How many were started."""
+        return len(self._started)
+
+    def start(self, count: int, *, in_background: bool = False) -> list[Thread]:
+        """Each takes seconds to import bes. Returns the threads that wait for that.
+
+        Args:
+            in_background: Whether they give way to this process where the cores are too few.
+        """
         # Inside a program such as QGIS, the executable is that program.
         if not Path(sys.executable or "").name.lower().startswith("python"):
             return []
@@ -57,6 +67,9 @@ class Helpers:
                 self._started.append(helper)
                 waiting.append(Thread(target=self._await, args=(helper,), daemon=True))
                 waiting[-1].start()
+                if in_background and sys.platform != "win32":
+                    own = os.getpriority(os.PRIO_PROCESS, 0)
+                    os.setpriority(os.PRIO_PROCESS, helper.pid, own + _NICER)
         return waiting
 
     def run(self, task: Task[T], listener: Listener) -> T:

@@ -10,7 +10,6 @@ from pathlib import Path
 import xarray as xr
 
 from bes.checks.designer import Designer
-from bes.checks.full_year.breaches import year_warnings
 from bes.checks.full_year.check import as_checked, options_used, run_design, run_year, store_plans
 from bes.checks.full_year.refinement import why_again, worst_steps
 from bes.checks.reference import reference_case
@@ -27,11 +26,10 @@ from bes.model.technologies import Technology
 from bes.model.technologies.owners import check_owners
 from bes.model.views import with_role
 from bes.results.folder import check_output_folder
-from bes.results.scene import Scene
+from bes.runs.backdrop import Backdrop
 from bes.runs.given_design import read_design, with_todays_heating
 from bes.runs.input_files import check_unchanged, fingerprint
 from bes.runs.machines import Machines, open_machines
-from bes.runs.network_notes import network_notes
 from bes.runs.result import Result, load_result
 from bes.runs.routing import design_district
 from bes.runs.town.designing import Town
@@ -39,11 +37,8 @@ from bes.runs.town.district import NotSeparable
 from bes.runs.town.saved import SavedDistricts
 from bes.runs.town.splitting import split_town
 from bes.runs.warnings import (
-    design_warnings,
     doubtful_reference,
-    heating_warnings,
     overglazed_buildings,
-    unchecked_limits,
 )
 from bes.runs.workers import count_workers
 from bes.solving.other_solvers import check_solver
@@ -52,9 +47,6 @@ from bes.study import Study, as_study
 from bes.study.price_notes import price_notes
 from districts.buildings.grouping import LARGE_DISTRICT, USUAL_GROUP
 from districts.findings import Findings, InputError, Note, Problem
-
-# Neighbours further away than this cast their shade, but are not stored with a result.
-_CONTEXT_KEPT_M = 100.0
 
 
 @dataclass(frozen=True)
@@ -79,33 +71,9 @@ class Prepared:
             return self.known_reference
         return reference_case(self.inputs, self.study, workers=self.workers)
 
-    def result(self, design: xr.Dataset, full_year: xr.Dataset | None = None) -> Result:
-        district = self.year.district
-        near = district.context.sindex.query(
-            district.buildings.geometry, predicate="dwithin", distance=_CONTEXT_KEPT_M
-        )
-        scene = Scene(
-            district.buildings,
-            self.year.solar.surfaces,
-            district.context.iloc[sorted(set(near[1]))].reset_index(drop=True),
-            district.roofs.reset_index(drop=True),
-            district.source_crs,
-        )
-        sky = self.year.solar.cumulative_sky()
-        design = design.assign(
-            sky_diffuse_kwh_m2=("sky_patch", sky.diffuse_kwh_m2),
-            sky_sun_kwh_m2=("sky_cell", sky.sun_kwh_m2),
-            sky_sun_elevation=("sky_cell", sky.sun_elevation),
-            sky_sun_azimuth=("sky_cell", sky.sun_azimuth),
-        )
-        notes = [*self.notes, *design_warnings(design)]
-        notes += network_notes(design, full_year)
-        notes += heating_warnings(design, full_year, self.study)
-        if full_year is not None:
-            notes += year_warnings(full_year)
-        elif self.study.clustering.days != "all":
-            notes += unchecked_limits(design)
-        return Result(design, self.study, tuple(notes), scene, self.reference, full_year)
+    @cached_property
+    def backdrop(self) -> Backdrop:
+        return Backdrop.of(self.study, self.year, self.notes, self.reference)
 
 
 def prepare(
@@ -264,7 +232,7 @@ def _result(
     if prepared.known_reference is None:
         reference = reference_case(prepared.inputs, prepared.study, tell, prepared.workers)
         prepared = replace(prepared, known_reference=reference)
-    return prepared.result(design, full_year)
+    return prepared.backdrop.result(design, full_year)
 
 
 def evaluate(

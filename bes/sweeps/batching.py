@@ -8,13 +8,15 @@ from typing import Any
 
 from bes.model.technologies import Technology
 from bes.report import write_report
+from bes.report.page import Drawings
 from bes.runs.dask_connection import connect
 from bes.runs.workers import count_workers
 from bes.solving.outcome import Listener, Progress, deaf
 from bes.sweeps.batch_file import Case, read_batch
 from bes.sweeps.cases import RECORD, Batch, batch_from, case_folder
 from bes.sweeps.dask_tasks import run_on_cluster
-from bes.sweeps.jobs import Job, SweepJob, run_here
+from bes.sweeps.jobs import Job, SweepJob
+from bes.sweeps.local import run_here
 from bes.sweeps.store import REPORT_FILES, Store, open_store, read_record
 
 _TABLES = ("batch.csv", *REPORT_FILES)
@@ -52,15 +54,15 @@ def batch(
             for number, case in enumerate(cases, 1)
         ]
         unfinished = [job for job in jobs if job.next_task()]
-        ledger = _Ledger(cases, jobs, store)
+        ledger, drawings = _Ledger(cases, jobs, store), Drawings()
         ledger.save(complete=not unfinished)
         if client is None:
-            run_here(unfinished, count_workers(workers), listener, ledger.save)
+            run_here(unfinished, count_workers(workers), listener, drawings, ledger.save)
         else:
             run_on_cluster(client, unfinished, workers or 1, listener, ledger.save)
         result = ledger.save(complete=True)
         listener(Progress("Writing the report"))
-        store.save_report(partial(write_report, result))
+        store.save_report(partial(write_report, result, drawings=drawings))
     return result
 
 

@@ -1,15 +1,11 @@
 """A study's points on their way into a folder: which is next, and which are saved already."""
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from bes.model.technologies import Technology
 from bes.runs.input_files import fingerprint
-from bes.solving.outcome import Listener
-from bes.solving.pricers import OpenPricers
 from bes.study import Study
 from bes.sweeps.dominance import front_of, verdicts
 from bes.sweeps.epsilon import Plan
@@ -17,7 +13,6 @@ from bes.sweeps.front import RECORD, Front, front_from
 from bes.sweeps.points import Outcome, Point, Task
 from bes.sweeps.settings import Sweep
 from bes.sweeps.store import REPORT_FILES, Store, read_record
-from bes.sweeps.workbench import Workbench
 from districts.findings import InputError
 
 TABLES = ("front.csv", "points.csv", *REPORT_FILES)
@@ -47,12 +42,21 @@ class Job:
 
     def next_task(self) -> Task | None:
         """The next point that is not saved yet, if any."""
-        while task := self._wanted():
-            saved = self._store.load_point(self._place(task), task, self.fingerprint)
+        while task := self._wanted(self.points):
+            saved = self._store.load_point(self.place(task), task, self.fingerprint)
             if saved is None:
                 return task
             self.points.append(saved)
         return None
+
+    def task_after(self, point: Point) -> Task | None:
+        """What is to be solved once this point is taken, unless a saved one comes between."""
+        task = self._wanted([*self.points, point])
+        is_saved = task and self._store.load_point(self.place(task), task, self.fingerprint)
+        return None if is_saved else task
+
+    def has_failed(self, task: Task) -> bool:
+        return any(point.failed and point.task == task for point in self.points)
 
     def take(self, outcome: Outcome) -> None:
         """Save the answer to the last task."""
@@ -65,7 +69,7 @@ class Job:
             self._take_folder()
         self.points.append(outcome.point)
 
-    def label(self) -> str:
+    def label(self, *unsaved: Point) -> str:
         """What to call the point in progress."""
         return self.title
 
@@ -75,20 +79,20 @@ class Job:
             {"point": None if p.failed else 1} | self._row(p, self._store.root) for p in self.points
         ]
 
-    def _wanted(self) -> Task | None:
-        return None if self.points else Task(self.study.goal.minimise)
+    def _wanted(self, tried: Sequence[Point]) -> Task | None:
+        return None if tried else Task(self.study.goal.minimise)
 
-    def _place(self, task: Task) -> Path:
+    def place(self, task: Task) -> Path:
         return self._folder
 
     def _take_folder(self) -> None:
         self._store.set_aside([self._folder], "it is out of date or damaged")
 
     def _save(self, outcome: Outcome) -> None:
-        self._store.save_point(self._place(outcome.point.task), outcome, self.fingerprint)
+        self._store.save_point(self.place(outcome.point.task), outcome, self.fingerprint)
 
     def _row(self, point: Point, seen_from: Path) -> dict[str, Any]:
-        return point.row(self._place(point.task).relative_to(seen_from).as_posix())
+        return point.row(self.place(point.task).relative_to(seen_from).as_posix())
 
 
 class SweepJob(Job):
@@ -123,8 +127,9 @@ class SweepJob(Job):
     def front(self) -> Front:
         return front_from(self._record(), self._folder)
 
-    def label(self) -> str:
-        found = f"{len(front_of(self.points, self._sweep, self._gap)) + 1} of {self._sweep.points}"
+    def label(self, *unsaved: Point) -> str:
+        front = front_of([*self.points, *unsaved], self._sweep, self._gap)
+        found = f"{len(front) + 1} of {self._sweep.points}"
         return f"{self.title}, design {found}" if self.title else f"Design {found}"
 
     def rows(self) -> list[dict[str, Any]]:
@@ -132,10 +137,10 @@ class SweepJob(Job):
         numbered = [*front, *((None, point) for point in self.points if point.failed)]
         return [{"point": n} | self._row(point, self._store.root) for n, point in numbered]
 
-    def _wanted(self) -> Task | None:
-        return self._plan.next_task(self.points)
+    def _wanted(self, tried: Sequence[Point]) -> Task | None:
+        return self._plan.next_task(tried)
 
-    def _place(self, task: Task) -> Path:
+    def place(self, task: Task) -> Path:
         return self._folder / "points" / task.name
 
     def _save(self, outcome: Outcome) -> None:
@@ -170,37 +175,9 @@ class SweepJob(Job):
             "sweep": self._sweep.model_dump(),
             "fingerprint": self.fingerprint,
             "currency": self.study.economics.currency,
-            "complete": self._wanted() is None,
+            "complete": self._wanted(self.points) is None,
             "points": [
                 {"point": number.get(p.task), **self._row(p, self._folder), "verdict": verdict}
                 for p, verdict in judged
             ],
         }
-
-
-def run_here(
-    jobs: Iterable[Job],
-    workers: int,
-    listener: Listener,
-    after_point: Callable[[], object] = lambda: None,
-    open_pricers: OpenPricers | None = None,
-) -> None:
-    """Solve the jobs one after another, each on all the threads."""
-    for job in jobs:
-        bench = Workbench(
-            job.study,
-            job.fingerprint,
-            workers=workers,
-            technologies=job.technologies,
-            open_pricers=open_pricers,
-        )
-        with closing(bench):
-            task = job.next_task()
-            while task:
-                job.take(bench.solve(task, _labelled(listener, job.label())))
-                task = job.next_task()
-                after_point()
-
-
-def _labelled(listener: Listener, label: str) -> Listener:
-    return lambda progress: listener(replace(progress, stage=f"{label}: {progress.stage}"))

@@ -4,7 +4,10 @@ import io
 import tempfile
 from collections import deque
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
+from uuid import UUID, uuid4
 
 import h5py
 import numpy as np
@@ -28,6 +31,11 @@ class PointFiles:
 
     def __init__(self) -> None:
         self._earlier: deque[tuple[Groups, bytes]] = deque(maxlen=_LAYOUTS_KEPT)
+        self._key = uuid4()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels without its files. Another process keeps its own from point to point."""
+        return _resident, (self._key,)
 
     def of(self, result: Result) -> dict[str, bytes]:
         groups = groups_of(result)
@@ -40,6 +48,11 @@ class PointFiles:
                 content = netcdf.read_bytes()
                 self._earlier.appendleft((groups, content))
             return {netcdf.name: content, table.name: table.read_bytes(), **texts_of(result)}
+
+
+@lru_cache(maxsize=1)
+def _resident(key: UUID) -> PointFiles:
+    return PointFiles()
 
 
 def _written_over(groups: Groups, earlier: Groups, content: bytes) -> bytes | None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from bes.errors import AuditError, NoDesignError, SolverError
 from bes.model.settings import Goal
+from bes.report.page import Drawing
 from districts.findings import InputError
 
 FAILURES = ("bad_input", "no_design", "error")
@@ -109,11 +110,16 @@ class Point:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A point with the content of its files, or with the error that stopped it."""
+    """A point with the content of its files, or with the error that stopped it.
+
+    Attributes:
+        drawing: Its part of the report, if that has been made already.
+    """
 
     point: Point
     files: Mapping[str, bytes] = field(default_factory=dict)
     error: BaseException | None = None
+    drawing: Drawing | None = None
 
     @classmethod
     def failure(cls, task: Task, error: BaseException, solve_s: float = 0.0) -> "Outcome":

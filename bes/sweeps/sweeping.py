@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from bes.model.technologies import Technology
 from bes.report import write_report
+from bes.report.page import Drawings
 from bes.runs.dask_pricers import cluster_pricers
 from bes.runs.pipeline import as_study
 from bes.runs.workers import count_workers
@@ -18,7 +19,8 @@ from bes.solving.outcome import Listener, Progress, deaf
 from bes.study import Study
 from bes.study.complaints import explain
 from bes.sweeps.front import RECORD, Front
-from bes.sweeps.jobs import TABLES, SweepJob, run_here
+from bes.sweeps.jobs import TABLES, SweepJob
+from bes.sweeps.local import run_here
 from bes.sweeps.settings import LimitOn, Step, Sweep
 from bes.sweeps.store import open_store
 from districts.findings import InputError, Problem
@@ -68,13 +70,14 @@ def sweep(
             open_store(folder, RECORD, ("points", *TABLES)) as store,
         ):
             job = SweepJob(asked, study, store, folder, technologies)
-            run_here([job], count_workers(workers), listener, open_pricers=open_pricers)
+            drawings = None if output is None else Drawings()
+            run_here([job], count_workers(workers), listener, drawings, open_pricers=open_pricers)
             if job.error and all(point.failed for point in job.points):
                 raise job.error
             front = job.front()
             if output is not None:
                 listener(Progress("Writing the report"))
-                store.save_report(partial(write_report, front))
+                store.save_report(partial(write_report, front, drawings=drawings))
         return front
 
     if output is not None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import takewhile
 
 import numpy as np
 import xarray as xr
@@ -14,18 +15,16 @@ from bes.checks.designer import Designer
 from bes.errors import NoDesignError
 from bes.model.settings import Goal
 from bes.model.technologies import Technology
-from bes.model.views import account_totals
 from bes.runs.input_files import check_unchanged
 from bes.runs.pipeline import Prepared, prepare
-from bes.runs.result import Result
 from bes.runs.routing import design_district
 from bes.solving.outcome import Infeasible, Listener, Progress, Solution, deaf
 from bes.solving.pricers import OpenPricers
 from bes.study import Study
 from bes.sweeps.dominance import resolution
+from bes.sweeps.drafts import Draft, failure, point_of
 from bes.sweeps.point_files import PointFiles
 from bes.sweeps.points import Outcome, Point, Task
-from bes.sweeps.store import logger
 
 # GDAL's settings and numba's thread pool belong to the process, and a worker has several threads.
 _READING = threading.Lock()
@@ -59,24 +58,36 @@ class Workbench:
 
     def solve(self, task: Task, listener: Listener) -> Outcome:
         """A failure comes back as an outcome, so that it stops no other point."""
+        draft = self.draft(task, listener)
+        if isinstance(draft, Outcome):
+            return draft
+        if (outcome := draft.finish(listener)).error:
+            self.distrust(task)
+        return outcome
+
+    def draft(self, task: Task, listener: Listener) -> Draft | Outcome:
+        """The same, with a design that is not finished yet."""
         self._listener, started = listener, time.monotonic()
         try:
             if task.other is None:
-                result = self._prepared.result(self._design())
-                point = _point_of(task, result, started)
-            else:
-                result, solution = self._solve_within(task, task.other)
-                point = _point_of(task, result, started)
-                self._known.append((point, solution))
-            listener(Progress("Writing"))
-            return Outcome(point, self._files.of(result))
+                design = self._design()
+                point, backdrop = point_of(task, design, started), self._prepared.backdrop
+                return Draft(point, design, backdrop, self._files, is_audited=True)
+            design, solution, study = self._solve_within(task, task.other)
+            backdrop = replace(self._prepared.backdrop, study=study)
+            point = point_of(task, design, started)
+            self._known.append((point, solution))
+            return Draft(point, design, backdrop, self._files, is_audited=False)
         except Exception as error:
-            outcome = Outcome.failure(task, error, time.monotonic() - started)
+            outcome = failure(task, error, started)
             if outcome.point.status == "error":
-                logger.debug("%s failed", task.name, exc_info=True)
-                # Whatever went wrong may have left the solver in no fit state.
-                self.close()
+                self.distrust(task)
             return outcome
+
+    def distrust(self, task: Task) -> None:
+        """Forget the solver, which may be in no fit state, and the designs from this task on."""
+        self._known = list(takewhile(lambda known: known[0].task != task, self._known))
+        self.close()
 
     def close(self) -> None:
         self._designer = None
@@ -119,7 +130,7 @@ class Workbench:
             listener=self._tell,
         )
 
-    def _solve_within(self, task: Task, other: str) -> tuple[Result, Solution]:
+    def _solve_within(self, task: Task, other: str) -> tuple[xr.Dataset, Solution, Study]:
         tracking = self._prepared.study.tracking(*sorted((task.minimise, other)))
         goal = task.goal(tracking.goal)
         own = tracking.model_copy(update={"goal": goal})
@@ -138,8 +149,7 @@ class Workbench:
             solution = designer.solve(goal, None, start)
             if self._may_waste(designer, solution, start, goal, other):
                 solution = designer.solve(goal, other, solution)
-        result = self._prepared.result(designer.read(solution, goal))
-        return replace(result, study=own), solution
+        return designer.read_unaudited(solution, goal), solution, own
 
     def _best_start(self, task: Task, other: str) -> Solution | None:
         def fits(point: Point) -> bool:
@@ -167,26 +177,3 @@ class Workbench:
         left = limit - program.value(other, found.x)
         gap = designer.settings.solve.gap
         return bool(left > resolution(gap, limit) or abs(found.duals[row][0]) < _NO_PRICE)
-
-
-def _point_of(task: Task, result: Result, started: float) -> Point:
-    summary, design = result.summary, result.data
-    figures = {
-        key: value
-        for key, value in summary.items()
-        if isinstance(value, int | float | None) and key != "format_version"
-    }
-    heated = design["floor_area_m2"].values > 0
-    area_m2 = design["floor_area_m2"].values[heated]
-    per_m2 = {
-        account: (_by_building(design, account)[heated] / area_m2).tolist()
-        for account in ((task.minimise, task.other) if task.other else ())
-    }
-    solve_s = round(time.monotonic() - started, 2)
-    totals = account_totals(design)
-    return Point(task, summary["status"], solve_s, figures, totals, per_m2, area_m2.tolist())
-
-
-def _by_building(design: xr.Dataset, account: str) -> np.ndarray:
-    parts = ["capex", "opex"] if account == "totex" else [account]
-    return design["building_accounts"].sel(account=parts).sum(["account", "item"]).values
