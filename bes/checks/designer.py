@@ -65,32 +65,35 @@ class Designer:
         listener: Listener | None = None,
     ) -> None:
         self.settings, self._listener = settings, listener or deaf
-        self._listener(Progress("Building the model"))
         self._technologies = dict(settings.units) | dict(technologies or {})
-        self.model = build_model(inputs, settings, self._technologies)
-        self._listener(Progress("Slicing the model by building"))
-        self.program = extract(self.model)
+        self.model = build_model(inputs, settings, self._technologies, self._building)
+        self._listener(Progress("Slicing the model by building, 0% done"))
+        self.program = extract(self.model, self._listener)
         if settings.solve.solver == "highs":
             # The program has them now, and unpacked they would be a third of the memory.
             own = set(self.model.linopy.constraints) - set(self.program.shared_rows)
             self.model.linopy.remove_constraints(sorted(own))
         self._guess_network_prices()
-        self._listener(Progress("Presolving"))
         self._open_pricers = open_pricers or partial(ThreadPricers, workers=workers)
         try:
-            self._solver = self._open_solver(self.program, settings.solve)
+            self._solver = self._open_solver(self.program, settings.solve, self._listener)
         except BuildingInfeasible as error:
             raise self._hopeless(error.buildings) from None
         trim_heap()
 
-    def _open_solver(self, program: Program, settings: Solve) -> Solver | IslandSolver:
-        def whole(program: Program, settings: Solve) -> Solver:
-            return Solver(program, self.model.linopy, settings, self._open_pricers)
+    def _building(self, share: float) -> None:
+        self._listener(Progress(f"Building the model, {share:.0%} done"))
+
+    def _open_solver(
+        self, program: Program, settings: Solve, tell: Listener
+    ) -> Solver | IslandSolver:
+        def whole(program: Program, settings: Solve, tell: Listener = deaf) -> Solver:
+            return Solver(program, self.model.linopy, settings, self._open_pricers, tell)
 
         may_split = settings.solver == "highs" and settings.method != "compact"
         if may_split and len(islands := islands_of(program)) > 1:
             return IslandSolver(program, islands, settings, whole)
-        return whole(program, settings)
+        return whole(program, settings, tell)
 
     def _guess_network_prices(self) -> None:
         if "plant" in self.model.inputs.dims:
@@ -225,7 +228,7 @@ class Designer:
         quick = Solve(
             method=own.method, gap=own.gap, time_limit_s=own.time_limit_s or _EXPLAINING_S
         )
-        solver = self._open_solver(program, quick)
+        solver = self._open_solver(program, quick, self._explaining)
         try:
             return solver.minimise(account, limits, self._explaining)
         except (Infeasible, OutOfTime, NoneFound):

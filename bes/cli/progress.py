@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from bes.solving.outcome import Progress
 
 _LOG_EVERY_S = 3.0
-_COUNTS = re.compile(r", round \d+|\d+ ?% done|, gap [\d.]+%|\. District \d+: .*")
+_COUNTS = re.compile(r", round \d+|(, )?\d+ ?% done|, gap [\d.]+%|\. District \d+: .*")
 
 
 def describe(progress: "Progress") -> str:

@@ -1,6 +1,6 @@
 """Put the whole model together."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import xarray as xr
 
@@ -24,11 +24,20 @@ from bes.model.terms import total
 from bes.model.thermal_zone import add_demands, add_rooms
 from bes.model.vehicles import add_vehicles
 
+# The rooms, the rules of heating and the networks each take about as long as a unit.
+_STEPS_AFTER_UNITS = 3
+
 
 def build_model(
-    inputs: xr.Dataset, settings: ModelTables, technologies: Mapping[str, Technology]
+    inputs: xr.Dataset,
+    settings: ModelTables,
+    technologies: Mapping[str, Technology],
+    tell: Callable[[float], None] = lambda share: None,
 ) -> DistrictModel:
-    """Build every variable and constraint, once for all buildings."""
+    """Build every variable and constraint, once for all buildings. `tell` hears the share done."""
+    offered = {name: own for name, own in technologies.items() if own.is_offered(name, inputs)}
+    steps = len(offered) + _STEPS_AFTER_UNITS
+    shares = (done / steps for done in range(steps))
     with strict_linopy():
         model = DistrictModel(
             inputs,
@@ -42,16 +51,19 @@ def build_model(
         add_demands(model)
         if settings.vehicles:
             add_vehicles(model, settings.vehicles)
-        for name, technology in technologies.items():
-            if technology.is_offered(name, inputs):
-                with model.adding(name):
-                    technology.add_to(model, name)
+        for name, technology in offered.items():
+            tell(next(shares))
+            with model.adding(name):
+                technology.add_to(model, name)
         model.surfaces.close()
+        tell(next(shares))
         add_rooms(model, settings.comfort)
         add_heat_cascade(model)
+        tell(next(shares))
         add_heating_rules(model, technologies)
         if "plant" in inputs.dims:
             add_heat_network(model, model.network, technologies)
+        tell(next(shares))
         add_fuel_supply(model, settings.fuels)
         add_transformer(model, settings.grid, settings.impacts)
         for name, technology in technologies.items():

@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, partial
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -27,17 +26,20 @@ _SCRIPTS = ("charts.js", "plan.js", "solid.js", "page.js")
 
 @dataclass(frozen=True)
 class Drawing:
-    """One design's parts as JSON, its texts, and a digest of the site that it stands on."""
+    """One design's parts as JSON, its texts, and a digest of its site, with parts if it is new."""
 
     parts: dict[str, str]
     texts: dict[str, str]
     site: bytes
+    site_parts: dict[str, str] | None
 
 
-def draw(result: Design) -> Drawing:
+def draw(result: Design, known_sites: Collection[bytes] = ()) -> Drawing:
     parts = design_parts(result)
     texts = {k.removeprefix("html:"): v for k, v in parts.items() if k.startswith("html:")}
-    return Drawing({name: _json(part) for name, part in parts.items()}, texts, _site_of(result))
+    site = _site_of(result)
+    own = None if site in known_sites else _as_json(site_parts(result))
+    return Drawing(_as_json(parts), texts, site, own)
 
 
 class Drawings:
@@ -45,6 +47,7 @@ class Drawings:
 
     def __init__(self) -> None:
         self.by_folder: dict[Path, Drawing] = {}
+        self.sites: dict[bytes, dict[str, str] | None] = {}
         self._size = 0
 
     @property
@@ -52,8 +55,10 @@ class Drawings:
         return self._size <= _MOST_DATA_BYTES
 
     def keep(self, folder: Path, drawing: Drawing) -> None:
-        self.by_folder[folder] = drawing
-        self._size += sum(map(len, drawing.parts.values()))
+        """One that has no parts of its site gets those of an earlier one."""
+        self._size += sum(map(len, (drawing.parts | (drawing.site_parts or {})).values()))
+        site = self.sites.setdefault(drawing.site, drawing.site_parts)
+        self.by_folder[folder] = replace(drawing, site_parts=site)
 
 
 class _Parts:
@@ -62,18 +67,14 @@ class _Parts:
     def __init__(self) -> None:
         self.places: dict[str, int] = {}
         self.size = 0
-        self._sites: dict[bytes, dict[str, int]] = {}
+        self.sites: dict[bytes, dict[str, int]] = {}
 
-    def add_design(
-        self, load: Callable[[], Design], drawing: Drawing | None = None
-    ) -> tuple[dict[str, int], dict[str, str]]:
+    def add_design(self, drawing: Drawing) -> tuple[dict[str, int], dict[str, str]]:
         """The place of each of its parts, and its texts."""
-        load = cache(load)
-        drawing = drawing or draw(load())
-        if drawing.site not in self._sites:
-            site = {name: _json(part) for name, part in site_parts(load()).items()}
-            self._sites[drawing.site] = self._add(site)
-        return self._sites[drawing.site] | self._add(drawing.parts), drawing.texts
+        if drawing.site not in self.sites:
+            assert drawing.site_parts is not None
+            self.sites[drawing.site] = self._add(drawing.site_parts)
+        return self.sites[drawing.site] | self._add(drawing.parts), drawing.texts
 
     def _add(self, parts: dict[str, str]) -> dict[str, int]:
         for text in parts.values():
@@ -85,7 +86,7 @@ class _Parts:
 
 def run_page(result: Design, title: str | None = None) -> str:
     parts = _Parts()
-    places, texts = parts.add_design(lambda: result)
+    places, texts = parts.add_design(draw(result))
     data = {"designs": {"0": {"name": "", "parts": places}}, "first": "0", "overview": []}
     return _page(title or "Energy design of the district", None, texts, data, parts)
 
@@ -94,7 +95,7 @@ def comparison_page(
     overview: Overview, title: str | None = None, drawings: Drawings | None = None
 ) -> str:
     """Designs beyond the size that can be mailed keep their row, and lose their details."""
-    parts, designs = _Parts(), {}
+    parts, designs, drawings = _Parts(), {}, drawings or Drawings()
     first: tuple[str, dict[str, str]] | None = None
     for label, row in _most_telling_first(overview.designs).iterrows():
         design = designs[str(label)] = {"name": row["name"]}
@@ -105,12 +106,12 @@ def comparison_page(
             )
             continue
         folder = overview.folder / row["folder"]
-        drawing = drawings.by_folder.get(folder) if drawings else None
         try:
-            design["parts"], texts = parts.add_design(partial(load_design, folder), drawing)
+            drawing = drawings.by_folder.get(folder) or draw(load_design(folder), parts.sites)
         except InputError:
             design["absent"] = f"Its result in {row['folder']} is missing or cannot be read."
             continue
+        design["parts"], texts = parts.add_design(drawing)
         first = first or (str(label), texts)
     shown, texts = first or (None, {})
     data = {"designs": designs, "first": shown, "overview": list(overview.charts.values())}
@@ -150,6 +151,10 @@ def _page(
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8"),
         script="\n".join(map(asset, _SCRIPTS)),
     )
+
+
+def _as_json(parts: dict[str, Any]) -> dict[str, str]:
+    return {name: _json(part) for name, part in parts.items()}
 
 
 def _json(value: Any) -> str:

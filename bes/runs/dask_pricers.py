@@ -64,6 +64,16 @@ class ClusterPricers:
         self._home: list[str] = []
 
     def price(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
+        replies = dict[int, Reply]()
+        while ready := [
+            own if own.follows is None else own.after(replies[own.follows])
+            for own in requests
+            if own.building not in replies and (own.follows is None or own.follows in replies)
+        ]:
+            replies |= zip((own.building for own in ready), self._round(ready, clock), strict=True)
+        return [replies[request.building] for request in requests]
+
+    def _round(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
         for _ in range(_MOST_LOSSES_A_ROUND):
             workers = wait_for_workers(self._client, partial(self._wait, clock))
             try:

@@ -11,7 +11,7 @@ from scipy import sparse
 from bes.solving import branches
 from bes.solving.branches import FREE, Branch
 from bes.solving.linear import Array, Indices, Linear, Places, idle_without, parts_of, presolve
-from bes.solving.outcome import BuildingInfeasible
+from bes.solving.outcome import BuildingInfeasible, Listener, deaf, telling
 from bes.solving.packed import Packed
 from bes.solving.program import DISTRICT, Program
 
@@ -166,12 +166,14 @@ class Blocks:
     fixed: Array
 
 
-def split(program: Program) -> Blocks:
+def split(program: Program, listener: Listener = deaf) -> Blocks:
     """Presolve each building's part, and give it its columns of the shared rows."""
     linear = program.linear
     shared = sparse.csc_array(linear.matrix)
     fixed, blocks, hopeless = np.zeros(len(linear.lower)), [], []
-    for building, part in enumerate(map(Packed.open, program.parts)):
+    for building, part in enumerate(
+        map(Packed.open, telling(program.parts, "Presolving", listener))
+    ):
         if (reduced := presolve(part.linear)) is None:
             hopeless.append(building)
             continue

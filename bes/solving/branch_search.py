@@ -17,6 +17,9 @@ from bes.solving.linear import Array, Linear, dual_bound, implied_upper
 from bes.solving.outcome import Clock
 from bes.solving.packed import Packed
 
+# Splitting two joined branches again takes a thousand iterations, and keeping them apart few.
+_FAR = 3
+
 
 @dataclass(frozen=True)
 class Leaf:
@@ -39,8 +42,8 @@ class _Run:
         beyond: How far past the best design a branch's LP is taken.
         duals: Those that gave each branch its bound.
         solved: The branches whose LPs were solved to the end.
-        efforts: The simplex iterations of each LP.
-        passed: The bases of the branches that were split, or that have no design.
+        passed: The branches that were split, or that have no design.
+        loaded: The basis at which the solver stands.
         waiting: A heap of those that left a binary undecided, each with its bound and that binary.
     """
 
@@ -59,21 +62,17 @@ class _Run:
     beyond: float = 0.0
     duals: dict[Branch, Array] = field(default_factory=dict)
     solved: list[Branch] = field(default_factory=list)
-    efforts: list[int] = field(default_factory=list)
-    passed: dict[Branch, Basis] = field(default_factory=dict)
+    passed: list[Branch] = field(default_factory=list)
+    loaded: Basis | None = None
     waiting: list[tuple[float, Branch, int]] = field(default_factory=list)
     leaves: dict[Branch, Leaf] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Found:
-    """Attributes:
-    leaves: The best design met of each pattern, the best last.
-    effort: The mean simplex iterations of an LP.
-    """
+    """`leaves` are the best design met of each pattern, the best last."""
 
     leaves: dict[Branch, Leaf]
-    effort: float
     guide: Guide
 
 
@@ -98,6 +97,8 @@ class BranchSearch:
         self._cover: set[Branch] = set()
         self._infeasible: set[Branch] = set()
         self._last: dict[Branch, float] = {}
+        # In how many places each basis differed from the guide's, at the last prices.
+        self._apart: dict[Branch, int] = {}
 
     def run(
         self,
@@ -118,7 +119,8 @@ class BranchSearch:
         """
         linear = replace(self._block.linear, upper=self._upper.open())
         best = min(bounds.values(), default=math.inf)
-        solver, offered = highs.load_for_warm_starts(linear, cost), guide.bases if guide else {}
+        solver, before = highs.load_for_warm_starts(linear, cost), dict(self._bases)
+        theirs, offered = (guide.bases, self._starts(guide)) if guide else ({}, {})
         held, if_zero = (linear.lower, linear.upper), self._block.if_zero
         lent, leads = Lent(guide.duals if guide else {}, self._block.is_aside), guides and not guide
         run = _Run(
@@ -148,52 +150,65 @@ class BranchSearch:
         while run.waiting and run.waiting[0][0] < run.best - tolerance:
             _, branch, binary = heapq.heappop(run.waiting)
             del bounds[branch]
-            run.passed[branch] = self._bases.pop(branch)
+            run.passed.append(branch)
             for child in (branches.decide(branch, binary, choice) for choice in (1, 0)):
-                self._visit(run, child, offered.get(child, run.passed[branch]))
-        return self._finish(run, is_whole)
+                own = self._bases[child if child in theirs and child in before else branch]
+                self._visit(run, child, offered.get(child, own))
+        return self._finish(run, is_whole, before, theirs)
+
+    def _starts(self, guide: Guide) -> dict[Branch, Basis]:
+        """The guide's bases, less those that the prices have moved by less than the two differ.
+
+        The building's own old basis is then the nearer start.
+        """
+        return {
+            branch: basis
+            for branch, basis in guide.bases.items()
+            if branch not in self._bases
+            or guide.moved.get(branch, math.inf) >= self._apart.get(branch, 0)
+        }
 
     def _visit_known(self, run: _Run, undecided: list[Branch]) -> None:
         """In the order of their last bounds, so that the best design is met early."""
-        # Once the prices prove to have moved far, a neighbour's new basis beats a branch's old one.
-        moved_far = False
-        basis: Basis | None
         for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
-            if branch in run.offered:
-                basis = run.offered[branch]
-            elif branch in self._bases and not moved_far:
-                basis = self._bases[branch]
-            else:
-                fresh = run.offered | {own: self._bases[own] for own in run.solved}
-                basis = _near(fresh or self._bases, branch)
-            self._visit(run, branch, basis)
-            moved_far = moved_far or (len(run.solved) <= 1 and highs.took_long(run.solver))
+            fresh = run.offered | {own: self._bases[own] for own in run.solved}
+            basis = run.offered.get(branch, self._bases.get(branch))
+            self._visit(
+                run, branch, _near(fresh or self._bases, branch) if basis is None else basis
+            )
 
-    def _finish(self, run: _Run, is_whole: bool) -> Found:
-        """Keep what the next search starts from. `is_whole` says that no pattern was left out."""
-        bounds = run.bounds
-        bases = run.offered | run.passed | self._ends(bounds)
-        self._merge(bounds, np.abs(run.cost[self._binaries]), run.best)
+    def _finish(
+        self, run: _Run, is_whole: bool, before: dict[Branch, Basis], theirs: dict[Branch, Basis]
+    ) -> Found:
+        """Keep what the next search starts from.
+
+        Args:
+            is_whole: Whether no pattern was left out.
+            before, theirs: Its own bases at the last prices, and the guide's at these.
+        """
+        bounds, is_main = run.bounds, ~self._block.is_aside
+        own = {b: self._bases[b] for b in (*run.passed, *bounds) if b in self._bases}
+
+        def differences(others: dict[Branch, Basis]) -> dict[Branch, int]:
+            shared = own.keys() & others.keys()
+            return {b: int(np.count_nonzero((own[b] != others[b]) & is_main)) for b in shared}
+
+        self._merge(bounds, np.abs(run.cost[self._binaries]), run.best, own)
         self._last, ends = dict(bounds), tuple(sorted(bounds, key=bounds.__getitem__))
+        self._apart = differences(theirs)
         if is_whole:
-            self._cover, self._bases = set(bounds), self._ends(bounds)
+            self._cover, self._bases = set(bounds), own
         self._ready = {b: self._ready[b] for b in self._ready.keys() & self._bases.keys()}
         leaves = dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
-        bases |= self._ends(bounds)
+        bases = theirs | own
         if winner := next(reversed(leaves), None):
             bases[winner] = leaves[winner].basis
-        effort = sum(run.efforts) / max(len(run.efforts), 1)
-        return Found(
-            leaves,
-            effort,
-            Guide(self._block.places, self._binaries, ends, bases, run.duals, winner),
-        )
+        places, moved = self._block.places, differences(before)
+        guide = Guide(places, self._binaries, ends, bases, moved, run.duals, winner)
+        return Found(leaves, guide)
 
     def basis_near(self, branch: Branch) -> Basis | None:
         return _near(self._bases, branch)
-
-    def _ends(self, bounds: dict[Branch, float]) -> dict[Branch, Basis]:
-        return {branch: self._bases[branch] for branch in bounds if branch in self._bases}
 
     def _visit(self, run: _Run, branch: Branch, basis: Basis | None) -> None:
         run.clock.check()
@@ -227,19 +242,21 @@ class BranchSearch:
         run.held = linear.lower, linear.upper
         solver.changeColsBounds(len(moved), moved, linear.lower[moved], linear.upper[moved])
         ready = (own for plain, own in self._ready.values() if plain is basis)
-        highs.start_from(solver, next(ready, basis), highs.DUAL)
+        # A solver that keeps its basis also keeps the factors of it.
+        highs.start_from(solver, None if basis is run.loaded else next(ready, basis), highs.DUAL)
         highs.set_options(solver, objective_bound=run.best + run.beyond)
         is_solved = highs.solve_lp(solver)
-        run.efforts.append(highs.iterations(solver))
+        run.loaded = None
         if not is_solved and solver.getModelStatus() != highs.Status.kObjectiveBound:
             self._infeasible.add(branch)
             if solver.getBasis().valid:
-                run.passed[branch] = highs.basis_of(solver, linear, linear.lower)
+                run.passed.append(branch)
+                self._bases[branch] = highs.basis_of(solver, linear, linear.lower)
             return None
-        x, value = highs.values(solver), solver.getObjectiveValue()
-        self._bases[branch] = highs.basis_of(solver, linear, x)
+        (x, duals), value = highs.values_and_duals(solver), solver.getObjectiveValue()
+        self._bases[branch] = run.loaded = highs.basis_of(solver, linear, x)
         self._ready[branch] = self._bases[branch], solver.getBasis()
-        duals = run.duals[branch] = np.array(solver.getSolution().row_dual)
+        run.duals[branch] = duals
         if not is_solved:
             run.bounds[branch] = max(run.best, dual_bound(linear, run.cost, duals))
             return None
@@ -268,19 +285,20 @@ class BranchSearch:
         if pattern not in run.leaves or value < run.leaves[pattern].value:
             run.leaves[pattern] = Leaf(value, x, self._bases[branch])
 
-    def _merge(self, bounds: dict[Branch, float], stakes: Array, best: float) -> None:
+    def _merge(
+        self, bounds: dict[Branch, float], stakes: Array, best: float, bases: dict[Branch, Basis]
+    ) -> None:
         """Join twin branches so far from the best that their parent would be cut off too."""
         for branch in sorted(bounds):
             for binary, choice in enumerate(branch):
                 if choice != 1 or branch not in bounds:
                     continue
                 twin = branches.decide(branch, binary, 0)
-                if twin in bounds and bounds[branch] - stakes[binary] > best < bounds[twin]:
+                if twin in bounds and bounds[branch] - _FAR * stakes[binary] > best < bounds[twin]:
                     parent = branches.decide(branch, binary, FREE)
                     bounds[parent] = min(bounds.pop(branch), bounds.pop(twin))
-                    self._bases.pop(twin, None)
-                    if branch in self._bases:
-                        self._bases[parent] = self._bases.pop(branch)
+                    if branch in bases and parent not in bases:
+                        bases[parent] = self._bases[parent] = bases[branch]
 
 
 def _near(bases: dict[Branch, Basis], branch: Branch) -> Basis | None:

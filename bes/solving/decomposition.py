@@ -11,7 +11,15 @@ from bes.solving.generation import OpenBranches, ask, proof_of, refined
 from bes.solving.kinship import GuidedPricers
 from bes.solving.linear import Array
 from bes.solving.master import Master
-from bes.solving.outcome import ABSOLUTE_GAP, BuildingInfeasible, Clock, Listener, Solution, Target
+from bes.solving.outcome import (
+    ABSOLUTE_GAP,
+    BuildingInfeasible,
+    Clock,
+    Listener,
+    Progress,
+    Solution,
+    Target,
+)
 from bes.solving.pooling import Pooled
 from bes.solving.pricers import OpenPricers
 from bes.solving.pricing import Column, Reply
@@ -27,10 +35,12 @@ _MONEY = ("capex", "opex", "totex")
 class Decomposition:
     """Solves one program for any number of targets, each starting where the last one ended."""
 
-    def __init__(self, program: Program, blocks: Blocks, open_pricers: OpenPricers) -> None:
+    def __init__(
+        self, program: Program, blocks: Blocks, open_pricers: OpenPricers, listener: Listener
+    ) -> None:
         self._program = program
         counted, self._count_rows = with_counts(program, blocks)
-        self._pooled = Pooled(counted, program.is_design)
+        self._pooled = Pooled(counted, program.is_design, listener)
         self._pricers = GuidedPricers(self._pooled.buildings, open_pricers(self._pooled.buildings))
         self._open_branches: OpenBranches = [
             (branches.everything(len(b.binaries)),) for b in self._pooled.buildings
@@ -68,6 +78,7 @@ class Decomposition:
             # A bound at prices that are only a guess seldom proves anything.
             verdict = _is_free if centre[: pooled.shared_rows].any() else None
             weights = goal - centre
+            self._pricers.tell = lambda stage: listener(Progress(stage))
             first = ask(pooled, self._pricers, weights, self._open_branches, 0.0, clock, verdict)
             if hopeless := [building for building, reply in enumerate(first) if not reply.columns]:
                 raise BuildingInfeasible(hopeless)
@@ -118,7 +129,8 @@ class Decomposition:
             is_end = np.count_nonzero(weights[self._account_rows]) < 2
             if scale > 0 and not is_end:
                 bound = master.district_term(duals) + worth / scale
-                if bound > best:
+                # Settled ties have no bound, yet their prices are nearer than the guess.
+                if bound >= best:
                     best, centre = bound, duals
         return centre
 

@@ -12,6 +12,7 @@ from scipy import sparse
 from bes.model.district_model import DistrictModel, Term
 from bes.model.formulation import dense, strict_linopy
 from bes.solving.linear import Array, Indices, Linear, Places
+from bes.solving.outcome import Listener, Progress, deaf
 from bes.solving.packed import Packed
 from bes.solving.program import DISTRICT, Part, Program
 
@@ -78,7 +79,9 @@ class _Columns:
         return self.of_label[np.concatenate([np.empty((0, 2), dtype=np.intp), *labels])]
 
 
-def extract(model: DistrictModel, *, by_building: bool = True) -> Program:
+def extract(
+    model: DistrictModel, listener: Listener = deaf, *, by_building: bool = True
+) -> Program:
     """Without `by_building`, the program has no parts, and keeps all rows in linopy's order."""
     with strict_linopy():
         columns = _Columns(model)
@@ -100,7 +103,9 @@ def extract(model: DistrictModel, *, by_building: bool = True) -> Program:
     buildings = tuple(model.inputs["building"].values.tolist())
     return Program(
         Linear(rows.matrix, *rows.bounds, columns.lower, columns.upper, columns.integer),
-        tuple(_parts(list(families.values()), columns, len(buildings))) if by_building else (),
+        tuple(_parts(list(families.values()), columns, len(buildings), listener))
+        if by_building
+        else (),
         columns.owner,
         columns.is_design,
         columns.labels,
@@ -143,13 +148,16 @@ def _stacked(families: Sequence[_Rows]) -> _Rows:
     return _Rows(matrix, *map(np.concatenate, vectors))
 
 
-def _parts(families: Sequence[_Rows], columns: _Columns, count: int) -> Iterator[Packed[Part]]:
+def _parts(
+    families: Sequence[_Rows], columns: _Columns, count: int, listener: Listener
+) -> Iterator[Packed[Part]]:
     """A few buildings at a time, so that the whole matrix never has to be held."""
     order = np.argsort(columns.owner, kind="stable")
     starts = np.searchsorted(columns.owner[order], np.arange(count + 1))
     position = np.empty(len(order), dtype=np.int32)
     position[order] = np.arange(len(order), dtype=np.int32)
     for first in range(0, count, _BUILDINGS_AT_ONCE):
+        listener(Progress(f"Slicing the model by building, {first / count:.0%} done"))
         end = min(first + _BUILDINGS_AT_ONCE, count)
         batch = _stacked(
             [own.take(np.flatnonzero((own.owner >= first) & (own.owner < end))) for own in families]

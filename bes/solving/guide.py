@@ -1,6 +1,6 @@
 """What one building's search hands to a like building's, at the same prices."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ class Guide:
         places, binaries: Those of the block that it is written for.
         ends: The branches at which the search ended, the best first.
         bases: The basis of each branch that it knows.
+        moved: In how many places each of those has changed since the last prices.
         duals: The rows' duals at each of those ends. They often bound a like building's branch well
             enough to spare its LP.
         best: The best pattern, which is among the bases.
@@ -29,11 +30,9 @@ class Guide:
     binaries: Indices
     ends: tuple[Branch, ...]
     bases: dict[Branch, Basis]
+    moved: dict[Branch, int]
     duals: dict[Branch, Array]
     best: Branch | None
-
-    def for_bounds_only(self) -> "Guide":
-        return replace(self, ends=(), bases={}, best=None)
 
     def for_block(self, block: Block) -> "Guide":
         """A column that only the block has starts at its bound, and such a row is slack."""
@@ -56,6 +55,7 @@ class Guide:
             block.binaries,
             tuple(dict.fromkeys(map(own, self.ends))),
             {own(b): np.where(theirs < 0, otherwise, old[theirs]) for b, old in self.bases.items()},
+            {own(b): count for b, count in self.moved.items()},
             {own(b): np.append(old, 0.0)[their_rows] for b, old in self.duals.items()},
             self.best and own(self.best),
         )

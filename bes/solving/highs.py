@@ -88,14 +88,16 @@ def load(
 
 
 def load_for_warm_starts(linear: Linear, cost: Array) -> highspy.Highs:
+    return load(linear, cost, relax=True, presolve="off", **warm_options(linear))
+
+
+def warm_options(linear: Linear) -> dict[str, int]:
+    """Devex pricing takes a few more iterations than the default, and less time."""
     is_tame = np.abs(linear.matrix.data).max(initial=0) <= _LARGEST_UNSCALED
-    return load(
-        linear,
-        cost,
-        presolve="off",
-        simplex_dual_edge_weight_strategy=_DEVEX,
-        simplex_scale_strategy=_UNSCALED if is_tame else _SCALED,
-    )
+    return {
+        "simplex_dual_edge_weight_strategy": _DEVEX,
+        "simplex_scale_strategy": _UNSCALED if is_tame else _SCALED,
+    }
 
 
 def start_from(
@@ -106,7 +108,10 @@ def start_from(
     most = int(_FAR * columns) + 100 if strategy == PRIMAL else highspy.kHighsIInf
     set_options(highs, simplex_strategy=strategy, simplex_iteration_limit=most)
     if isinstance(basis, np.ndarray):
+        is_square = np.count_nonzero(basis == BASIC) == len(basis) - columns
         statuses, basis = _STATUSES[basis], highspy.HighsBasis()
+        # HiGHS would otherwise factor it once to check it, and again to solve.
+        basis.alien = not is_square
         basis.col_status, basis.row_status = (own.tolist() for own in np.split(statuses, [columns]))
     if basis is not None:
         highs.setBasis(basis)
@@ -124,11 +129,6 @@ def basis_of(highs: highspy.Highs, linear: Linear, x: Array) -> Basis:
 def iterations(highs: highspy.Highs) -> int:
     """Those of the last LP."""
     return max(highs.getInfo().simplex_iteration_count, 0)
-
-
-def took_long(highs: highspy.Highs) -> bool:
-    """Whether the last LP was solved from a start that was far off, or from none."""
-    return iterations(highs) > _FAR * highs.getNumCol()
 
 
 def solve_lp(highs: highspy.Highs) -> bool:
@@ -149,7 +149,17 @@ def solve_lp(highs: highspy.Highs) -> bool:
 
 
 def values(highs: highspy.Highs) -> Array:
-    return np.array(highs.getSolution().col_value)
+    return _array(highs.getSolution().col_value)
+
+
+def values_and_duals(highs: highspy.Highs) -> tuple[Array, Array]:
+    solution = highs.getSolution()
+    return _array(solution.col_value), _array(solution.row_dual)
+
+
+def _array(numbers: list[float]) -> Array:
+    """A third quicker than `np.array`, which first looks at each number's type."""
+    return np.fromiter(numbers, float, len(numbers))
 
 
 def run_interruptibly(highs: highspy.Highs) -> None:

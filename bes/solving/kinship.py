@@ -1,4 +1,4 @@
-"""Search the buildings in waves, each from the bases of the most alike that went before.
+"""Search the buildings in waves, each guided by the most alike that went before.
 
 At the same prices, like buildings end on nearly the same branches and bases. So a search that
 would take thousands of simplex iterations takes a few hundred, and most branches need no LP at all.
@@ -12,12 +12,14 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from bes.solving.blocks import Block
-from bes.solving.linear import Array
+from bes.solving.linear import Array, Indices
 from bes.solving.outcome import Clock
 from bes.solving.pricers import Pricers
 from bes.solving.pricing import Reply, Request
 
-_FIRST_WAVE, _LARGEST_WAVE, _MOST_GUIDES = 2, 128, 256
+_MOST_GUIDES = 256
+# So many buildings are sent to the pricers between two reports of progress.
+_AT_ONCE = 128
 _TRAITS = 256
 # The scouts are the first waves: at least so many buildings, and this share of all.
 _FEWEST_SCOUTS, _SCOUTS = 8, 1 / 12
@@ -30,7 +32,7 @@ class GuidedPricers:
     """The waves depend on the buildings alone, so no reply depends on the number of workers.
 
     Attributes:
-        tell: Hears what is being done, before each wave or round.
+        tell: Hears what is being done, and how far it is.
     """
 
     def __init__(self, blocks: Sequence[Block], pricers: Pricers) -> None:
@@ -38,69 +40,86 @@ class GuidedPricers:
         self.tell: Callable[[str], None] = lambda _: None
         self._rounds = 0
         self._traits = np.array([_traits(block) for block in blocks])
-        self._turn = np.random.default_rng(0).permutation(len(blocks))
-        # Simplex iterations for each LP, when each building last had a guide, if it ever did.
-        self._guided = np.full(len(blocks), -math.inf)
+        # Scouts stand for all, so they are drawn at random. So are the guides of a large district.
+        drawn = np.random.default_rng(0).permutation(len(blocks))
+        self._scouts = min(math.ceil(max(_FEWEST_SCOUTS, _SCOUTS * len(blocks))), _MOST_GUIDES)
+        self._waves = _waves(self._traits, np.split(drawn, [self._scouts, _MOST_GUIDES]))
 
     def price(
         self, requests: Sequence[Request], clock: Clock, is_worth: Verdict | None = None
     ) -> list[Reply]:
         """Those that are not worth a search only try their guide's best pattern."""
-        blocks = self._blocks
-        if not any(blocks[r.building].needs_search(b) for r in requests for b in r.branches):
+        asked = {request.building: request for request in requests}
+        searching = {
+            building
+            for building, request in asked.items()
+            if any(map(self._blocks[building].needs_search, request.branches))
+        }
+        if not searching:
             self._rounds += 1
-            self.tell(f"Solving, round {self._rounds}")
-            return self._pricers.price(requests, clock)
-        order = sorted(requests, key=lambda request: self._turn[request.building])
-        replies: dict[int, Reply] = {}
-        unguided: list[float] = []
+            return self._round(requests, clock)
+        waves = list(filter(None, ([b for b in own if b in asked] for own in self._waves)))
+        order, leader = [building for wave in waves for building in wave], dict[int, int]()
+        may_lead, before = searching.intersection(order[:_MOST_GUIDES]), list[int]()
+        for wave in waves:
+            leader |= self._nearest(wave, before)
+            before += [building for building in wave if building in may_lead]
+
+        replies, scouts, imitates = dict[int, Reply](), order[: self._scouts], False
         while (done := len(replies)) < len(order):
-            if is_worth and done >= max(_FEWEST_SCOUTS, _SCOUTS * len(order)):
-                if not is_worth(replies):
-                    rest = [replace(request, imitates=True) for request in order[done:]]
-                    replies |= self._ask(self._with_guides(rest, replies, math.inf), clock)
-                    break
+            if is_worth and done == len(scouts):
+                if imitates := not is_worth(replies):
+                    leader = self._nearest(order[done:], [b for b in scouts if b in searching])
                 is_worth = None
-            self.tell(f"Solving each building over all its units, {done / len(order):.0%} done")
-            end = done + min(max(done, _FIRST_WAVE), _LARGEST_WAVE)
-            guides = end <= _MOST_GUIDES and end < len(order)
-            wave = [replace(request, guides=guides) for request in order[done:end]]
-            # Where prices have hardly moved, a building's own bases are the nearer.
-            wave = self._with_guides(wave, replies, _mean(unguided))
-            replies |= self._ask(wave, clock)
-            for request in wave:
-                if request.guide and request.guide.ends:
-                    self._guided[request.building] = replies[request.building].effort
-                else:
-                    unguided.append(replies[request.building].effort)
+            doing = "Trying the scouts' units" if imitates else "Solving each building"
+            self.tell(f"{doing}, {done / len(order):.0%} done")
+            part = (scouts if is_worth else order)[done : done + _AT_ONCE]
+            leads = set(leader.values()) | set(scouts)
+            sent = [
+                replace(asked[b], follows=leader.get(b), guides=b in leads, imitates=imitates)
+                for b in part
+            ]
+            sent = [
+                own.after(replies[own.follows]) if own.follows in replies else own for own in sent
+            ]
+            replies |= zip(part, self._pricers.price(sent, clock), strict=True)
         return [replace(replies[request.building], guide=None) for request in requests]
 
-    def _ask(self, wave: list[Request], clock: Clock) -> dict[int, Reply]:
-        replies = self._pricers.price(wave, clock)
-        return {request.building: reply for request, reply in zip(wave, replies, strict=True)}
+    def _round(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
+        replies = list[Reply]()
+        for first in range(0, len(requests), _AT_ONCE):
+            share = f", {first / len(requests):.0%} done" if first else ""
+            self.tell(f"Solving, round {self._rounds}{share}")
+            replies += self._pricers.price(requests[first : first + _AT_ONCE], clock)
+        return replies
 
-    def _with_guides(
-        self, wave: list[Request], replies: dict[int, Reply], unguided: float
-    ) -> list[Request]:
-        guides = {building: reply.guide for building, reply in replies.items() if reply.guide}
-        if not guides:
-            return wave
-        distance = cdist(self._traits[[own.building for own in wave]], self._traits[list(guides)])
-        nearest = map(list(guides.values()).__getitem__, distance.argmin(axis=1))
-        return [
-            replace(
-                request,
-                guide=own if self._guided[request.building] < unguided else own.for_bounds_only(),
-            )
-            for request, own in zip(wave, nearest, strict=True)
-        ]
+    def _nearest(self, buildings: list[int], leaders: list[int]) -> dict[int, int]:
+        if not leaders:
+            return {}
+        nearest = cdist(self._traits[buildings], self._traits[leaders]).argmin(axis=1)
+        return {building: leaders[at] for building, at in zip(buildings, nearest, strict=True)}
 
     def close(self) -> None:
         self._pricers.close()
 
 
-def _mean(efforts: list[float]) -> float:
-    return sum(efforts) / len(efforts) if efforts else math.inf
+def _waves(traits: Array, groups: Sequence[Indices]) -> list[list[int]]:
+    """One group after another. Each wave takes those most like any building that went before.
+
+    A building waits only for its own guide, which is in an earlier wave. Narrower waves would give
+    nearer guides, and leave less to do at once.
+    """
+    waves, done, apart = list[list[int]](), 0, np.zeros(len(traits))
+    apart[groups[0]] = cdist(traits[groups[0]], traits[groups[0]]).sum(axis=1)
+    for left in groups:
+        while len(left):
+            size = max(done // 4, 1)
+            wave, left = np.split(left[np.argsort(apart[left], kind="stable")], [size])
+            nearest = cdist(traits, traits[wave]).min(axis=1)
+            apart = np.minimum(apart, nearest) if done else nearest
+            waves.append(wave.tolist())
+            done += len(wave)
+    return waves
 
 
 def _traits(block: Block) -> Array:

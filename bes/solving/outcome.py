@@ -2,16 +2,18 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 from bes.solving.linear import Array
 
+T = TypeVar("T")
 Status = Literal["optimal", "time_limit", "stalled"]
 
 # Money a year or kg a year: below this, a difference is the solver's rounding.
 ABSOLUTE_GAP = 1e-4
+_TOLD_EVERY = 32
 
 
 def relative_gap(value: float, bound: float, floor: float = 0.0) -> float:
@@ -85,6 +87,14 @@ Listener = Callable[[Progress], None]
 
 def deaf(progress: Progress) -> None:
     """The listener that ignores progress."""
+
+
+def telling(items: Sequence[T], stage: str, listener: Listener) -> Iterator[T]:
+    """The items of a long loop over buildings, which says now and then how far it is."""
+    for done, item in enumerate(items):
+        if done % _TOLD_EVERY == 0:
+            listener(Progress(f"{stage}, {done / len(items):.0%} done"))
+        yield item
 
 
 class OutOfTime(Exception):

@@ -43,7 +43,8 @@ class PatternLp:
         if (linear := self._within(reduced, branch)) is None:
             return
         solver = highs.load_for_warm_starts(linear, cost[reduced.columns])
-        highs.start_from(solver, self.basis, highs.PRIMAL)
+        # Its own last basis is still feasible. A seed is seldom quite so.
+        highs.start_from(solver, self.basis, highs.PRIMAL if seed is None else highs.DUAL)
         if not highs.solve_lp(solver):
             return
         self.basis = solver.getBasis() if len(reduced.columns) else None

@@ -17,6 +17,7 @@ from scipy import sparse
 from bes.solving import highs
 from bes.solving.blocks import Block, Blocks
 from bes.solving.linear import Array, Indices, Linear, parts_of
+from bes.solving.outcome import Listener, deaf, telling
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,14 @@ class Pooled:
     unit's own and one that adds the members' sizes up.
     """
 
-    def __init__(self, blocks: Blocks, is_design: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, blocks: Blocks, is_design: NDArray[np.bool_], listener: Listener = deaf
+    ) -> None:
         self._plain = replace(blocks, buildings=())
         groups: dict[tuple[bytes, ...], list[_Member]] = {}
-        for building, block in enumerate(blocks.buildings):
+        for building, block in enumerate(
+            telling(blocks.buildings, "Finding equal stores", listener)
+        ):
             linear = block.linear
             for member in _units(building, linear, is_design[block.columns]):
                 groups.setdefault(_signature(block, linear, member), []).append(member)
@@ -65,7 +70,9 @@ class Pooled:
             district = _with_pool(district, pool)
             for member in group:
                 moved[member.building].append((member, len(district.row_lower) - 1))
-        self.buildings = tuple(map(_without, blocks.buildings, moved))
+        self.buildings = tuple(
+            map(_without, telling(blocks.buildings, "Pooling equal stores", listener), moved)
+        )
         self.district, self.shared_rows = district, len(blocks.district.row_lower)
         self._unit_solvers = [_of_size_one(pool.unit) for pool in self._pools]
 

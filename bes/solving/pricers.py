@@ -1,20 +1,26 @@
 """Where the buildings' problems are solved."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
 from bes.solving.blocks import Block
 from bes.solving.outcome import Clock
 from bes.solving.pricing import Pricer, Reply, Request
-from districts.waiting import result_of
+
+# On Windows, Ctrl-C is heard only between waits.
+_POLL_S = 0.25
 
 
 class Pricers(Protocol):
     """Holds a `Pricer` for each building, somewhere."""
 
     def price(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
-        """Answer the requests in their order. There is at most one for each building."""
+        """Answer the requests in their order. There is at most one for each building.
+
+        One that `follows` another comes later in that order, and is guided by its reply.
+        """
 
     def close(self) -> None:
         """Give up the threads or the workers' memory."""
@@ -31,12 +37,22 @@ class ThreadPricers:
         self._threads = ThreadPoolExecutor(workers, thread_name_prefix="bes-pricing")
 
     def price(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
-        futures = [
-            self._threads.submit(self._pricers[request.building].price, request, clock)
-            for request in requests
-        ]
+        followers = defaultdict[int | None, list[Request]](list)
+        for request in requests:
+            followers[request.follows].append(request)
+        futures, replies = dict[Future[Reply], int](), dict[int, Reply]()
+        ready = followers[None]
         try:
-            return [result_of(future) for future in futures]
+            while ready or futures:
+                for request in ready:
+                    price = self._pricers[request.building].price
+                    futures[self._threads.submit(price, request, clock)] = request.building
+                ready = []
+                for future in wait(futures, _POLL_S, FIRST_COMPLETED).done:
+                    building = futures.pop(future)
+                    replies[building] = reply = future.result()
+                    ready += [request.after(reply) for request in followers[building]]
+            return [replies[request.building] for request in requests]
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt):
                 clock.stop()

@@ -49,6 +49,7 @@ class Request:
     Attributes:
         tolerance: How far the best column may be from the least of the branches' bounds.
         guide: A like building's search at the same prices.
+        follows: In place of that, a building in the same call whose reply holds it.
         guides: Whether the reply is to hold a guide for others.
         imitates: Whether the guide's best pattern will do, if it is feasible, in place of a search.
     """
@@ -60,6 +61,10 @@ class Request:
     guide: Guide | None = None
     guides: bool = False
     imitates: bool = False
+    follows: int | None = None
+
+    def after(self, leader: "Reply") -> "Request":
+        return replace(self, guide=leader.guide, follows=None)
 
 
 @dataclass(frozen=True)
@@ -67,13 +72,11 @@ class Reply:
     """The columns met, and branches that cover the request's feasible part, each with a bound.
 
     Attributes:
-        effort: The mean simplex iterations of the search's LPs.
         is_proof: False if the building only imitated, so that the branches cover too little.
     """
 
     columns: list[Column]
     bounds: dict[Branch, float]
-    effort: float = 0.0
     guide: Guide | None = None
     is_proof: bool = True
 
@@ -99,11 +102,15 @@ class Pricer:
             return Reply(tried, {}, is_proof=False)
         reply = Reply([], {})
         undecided = [branch for branch in request.branches if self._block.needs_search(branch)]
+        is_small = len(self._block.binaries) <= MOST_BINARIES_TO_BRANCH
+        if undecided and is_small:
+            # A search cuts a losing pattern's LP short, or spares it.
+            undecided = list(request.branches)
         for branch in request.branches:
             if branch not in undecided:
                 self._run_pattern(branch, cost, reply)
         if undecided:
-            if len(self._block.binaries) > MOST_BINARIES_TO_BRANCH:
+            if not is_small:
                 for branch in undecided:
                     self._run_milp(branch, cost, request.tolerance, reply, clock)
             else:
@@ -136,7 +143,7 @@ class Pricer:
         )
         reply.columns.extend(Column.of(self._block, leaf.x) for leaf in found.leaves.values())
         self._seeds = {self._block.loosened(p): leaf.basis for p, leaf in found.leaves.items()}
-        return replace(reply, effort=found.effort, guide=found.guide if request.guides else None)
+        return replace(reply, guide=found.guide if request.guides else None)
 
     def _run_pattern(self, branch: Branch, cost: Array, reply: Reply) -> None:
         block, key = self._block, self._block.loosened(branch)

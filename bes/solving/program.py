@@ -109,14 +109,14 @@ def evaluate(term: Term, by_label: Array) -> xr.DataArray:
     if isinstance(term, xr.DataArray):
         return term
     if isinstance(term, linopy.Variable):
-        return term.labels.copy(data=by_label[term.labels.values]).where(term.labels >= 0)
+        labels = term.labels.values
+        return term.labels.copy(deep=False, data=np.where(labels >= 0, by_label[labels], np.nan))
     # The parts share their coordinates, so aligning them would only take time.
     data = dense(term)
     parts = data.variables
-    products = parts["coeffs"] * parts["vars"].copy(data=by_label[parts["vars"].values])
-    summed = products.sum("_term") + parts["const"]
-    return (
-        data["const"]
-        .copy(data=summed.transpose(*parts["const"].dims).values)
-        .drop_attrs(deep=False)
-    )
+    sizes = {**parts["const"].sizes, "_term": data.sizes["_term"]}
+    factors, labels = (parts[name].set_dims(sizes).values for name in ("coeffs", "vars"))
+    summed = np.nansum(factors * by_label[labels], axis=-1) + parts["const"].values
+    value = data["const"].copy(deep=False, data=summed)
+    value.attrs = {}
+    return value

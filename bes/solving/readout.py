@@ -48,10 +48,10 @@ def read_out(model: DistrictModel, program: Program, solution: Solution) -> xr.D
         for item, term in terms:
             amount = evaluate(term, by_label)
             if "building" in amount.dims:
-                others = [dim for dim in amount.dims if dim != "building"]
-                own[row, items.index(item)] += amount.sum(others).values
+                others = tuple(axis for axis, dim in enumerate(amount.dims) if dim != "building")
+                own[row, items.index(item)] += np.nansum(amount.values, axis=others)
             else:
-                shared[row, items.index(item)] += float(amount.sum())
+                shared[row, items.index(item)] += np.nansum(amount.values)
     read["account"] = "account", np.array(accounts, dtype=object)
     read["item"] = "item", np.array(items, dtype=object)
     read["building_accounts"] = ("account", "item", "building"), own

@@ -20,6 +20,7 @@ from bes.solving.outcome import (
     Solution,
     Status,
     Target,
+    deaf,
     relative_gap,
 )
 from bes.solving.polish import polish
@@ -35,10 +36,15 @@ class Solver:
     """Solves one program for any objectives and limits, and reuses what it has learnt."""
 
     def __init__(
-        self, program: Program, model: linopy.Model, settings: Solve, open_pricers: OpenPricers
+        self,
+        program: Program,
+        model: linopy.Model,
+        settings: Solve,
+        open_pricers: OpenPricers,
+        listener: Listener = deaf,
     ) -> None:
         self._program, self._settings = program, settings
-        blocks = split(program)
+        blocks = split(program, listener)
         self._buildings = blocks.buildings
         self.method = settings.method
         if self.method == "auto":
@@ -46,7 +52,7 @@ class Solver:
             self.method = "compact" if small or settings.solver != "highs" else "decomposed"
         self._method: Compact | Decomposition
         if self.method == "decomposed":
-            self._method = Decomposition(program, blocks, open_pricers)
+            self._method = Decomposition(program, blocks, open_pricers, listener)
             self._buildings = self._method.buildings
         elif settings.solver == "highs":
             short = settings.method == "auto" and len(program.labels) <= _MOST_COLUMNS_TO_BRANCH

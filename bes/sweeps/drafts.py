@@ -22,7 +22,7 @@ class Draft:
 
     Attributes:
         point: Without its figures, but with all that the choice of the next limit depends on.
-        is_drawn: Whether its outcome is to hold its part of the report.
+        drawn_sites: Those that the report has already; None if the point is not to be drawn.
     """
 
     point: Point
@@ -30,7 +30,7 @@ class Draft:
     backdrop: Backdrop
     files: PointFiles
     is_audited: bool
-    is_drawn: bool = False
+    drawn_sites: frozenset[bytes] | None = None
 
     def finish(self, listener: Listener) -> Outcome:
         """A failure comes back as an outcome, so that it stops no other point."""
@@ -48,9 +48,9 @@ class Draft:
             outcome = Outcome(replace(self.point, figures=figures), self.files.of(result))
         except Exception as error:
             return failure(task, error, started)
-        if self.is_drawn:
+        if self.drawn_sites is not None:
             try:
-                return replace(outcome, drawing=draw(result))
+                return replace(outcome, drawing=draw(result, self.drawn_sites))
             except Exception:
                 # The point is sound. The report will try again, and say what is wrong.
                 logger.debug("%s cannot be drawn", task.name, exc_info=True)

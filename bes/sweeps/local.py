@@ -32,8 +32,8 @@ def run_here(
 
     def save(job: Job, draft: Draft | Outcome) -> Task | None:
         if isinstance(draft, Draft):
-            is_drawn = drawings is not None and drawings.has_room
-            draft = helpers.run(replace(draft, is_drawn=is_drawn).finish, deaf)
+            sites = frozenset(drawings.sites) if drawings and drawings.has_room else None
+            draft = helpers.run(replace(draft, drawn_sites=sites).finish, deaf)
         job.take(draft)
         if drawings is not None and draft.drawing:
             drawings.keep(job.place(draft.point.task), draft.drawing)
@@ -48,7 +48,7 @@ def run_here(
             draft = ahead if ahead and ahead.point.task == task else bench.draft(task, tell)
             likely = job.task_after(draft.point) if workers > 1 else None
             label, saving = job.label(draft.point), saver.submit(save, job, draft)
-            ahead = likely and bench.draft(likely, _labelled(listener, label))
+            ahead = bench.draft(likely, _labelled(listener, label)) if likely else None
             if not saving.done():
                 tell(Progress("Writing"))
             task = result_of(saving)

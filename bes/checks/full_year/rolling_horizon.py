@@ -15,8 +15,7 @@ STEPLESS = -1
 """The step of a column that holds for all steps, such as a size or a billed peak."""
 
 _NOTHING = 1e-7
-# Devex pricing takes a few more steps than the default, and less time.
-_OPTIONS = {"simplex_dual_edge_weight_strategy": 1, "mip_rel_gap": 1e-3}
+_GAP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -163,7 +162,8 @@ def _solve(
 ) -> Array | None:
     while (reduced := presolve(window)) is not None:
         own_cost, lower = cost[reduced.columns], reduced.linear.lower
-        solver = highs.load(reduced.linear, own_cost, relax=False, **_OPTIONS)
+        options = highs.warm_options(reduced.linear)
+        solver = highs.load(reduced.linear, own_cost, relax=False, mip_rel_gap=_GAP, **options)
         # What no choice can save, such as the first 20 C of a room, would widen the relative gap.
         # As a dot product this would wake the threads of BLAS, which then spin on every core.
         solver.changeObjectiveOffset(-(own_cost * np.where(np.isfinite(lower), lower, 0.0)).sum())

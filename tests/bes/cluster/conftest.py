@@ -70,7 +70,7 @@ def running(tmp_path_factory):
 @pytest.fixture
 def cluster(running, monkeypatch):
     running.fill(running.client)
-    monkeypatch.setattr("bes.sweeps.batching.write_report", lambda *_: None)
+    monkeypatch.setattr("bes.sweeps.batching.write_report", lambda *_, **__: None)
     return running
 
 

@@ -109,9 +109,9 @@ def test_a_killed_command_resumes_with_no_point_lost_or_solved_twice(
     saved = {path: path.read_bytes() for path in tmp_path.glob("points/*/point.json")}
     assert 2 <= len(saved) < 4
 
-    solved, solve = [], Workbench.solve
-    monkeypatch.setattr(Workbench, "solve", lambda *given: solved.append(1) or solve(*given))
-    monkeypatch.setattr("bes.sweeps.sweeping.write_report", lambda *_: None)
+    solved, solve = [], Workbench.draft
+    monkeypatch.setattr(Workbench, "draft", lambda *given: solved.append(1) or solve(*given))
+    monkeypatch.setattr("bes.sweeps.sweeping.write_report", lambda *_, **__: None)
     assert_same_front(sweep(study, tmp_path, points=4).table, local)
     assert len(solved) == 4 - len(saved)
     assert saved == {path: path.read_bytes() for path in saved}

@@ -27,7 +27,7 @@ def solves(monkeypatch):
         def __init__(self, study, *_, **__):
             self.study = study
 
-        def solve(self, task, listener):
+        def draft(self, task, listener):
             try:
                 log.trouble(self.study, task)
             except (NoDesignError, ValueError) as error:
@@ -45,11 +45,12 @@ def solves(monkeypatch):
         def close(self):
             pass
 
-    def write_report(subject, folder):
+    def write_report(subject, folder, drawings):
         for name in ("report.html", "tables.xlsx"):
             (folder / name).write_text(repr(subject))
 
-    monkeypatch.setattr("bes.sweeps.jobs.Workbench", Bench)
+    monkeypatch.setattr("bes.sweeps.local.Workbench", Bench)
+    monkeypatch.setattr("bes.runs.helpers.Helpers.start", lambda *_, **__: [])
     for module in ("sweeping", "batching"):
         monkeypatch.setattr(f"bes.sweeps.{module}.write_report", write_report)
     return log

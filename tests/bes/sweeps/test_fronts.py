@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import pytest
-import xarray as xr
 
 from bes import load_result, load_study
 from bes.checks.audit import audit
@@ -28,9 +27,10 @@ GAP = 0.005
 
 @dataclass
 class Bare:
-    data: xr.Dataset
-    summary: dict
     study: object = None
+
+    def result(self, design):
+        return SimpleNamespace(summary={})
 
 
 @pytest.fixture
@@ -39,9 +39,7 @@ def trace(monkeypatch):
 
     def trace(inputs, settings, **options):
         asked, tried = Sweep(**options), []
-        prepared = SimpleNamespace(
-            inputs=inputs, study=settings, result=lambda d: Bare(d, {"status": d.status})
-        )
+        prepared = SimpleNamespace(inputs=inputs, study=settings, backdrop=Bare())
         monkeypatch.setattr(workbench.Workbench, "_prepared", prepared)
         monkeypatch.setattr(PointFiles, "of", lambda *_: {})
         bench = workbench.Workbench(settings, "", workers=1)
