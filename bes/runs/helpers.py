@@ -10,7 +10,9 @@ import pickle
 import subprocess
 import sys
 import traceback
+from collections import deque
 from collections.abc import Generator, Iterable
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -35,7 +37,7 @@ from {__name__} import serve
 serve()
 """
 _TASKS_HOME = "bes.runs.pipeline"
-_NICER = 5
+_NICER, _POLL_S = 5, 0.1
 
 
 class Helpers:
@@ -77,6 +79,40 @@ class Helpers:
             helper = self._idle.get_nowait()
         except Empty:
             return task(listener)
+        return self._use(helper, task, listener)(listener)
+
+    def begin(self, task: Task[T]) -> Task[T]:
+        """Have a helper do a task as soon as one is idle, while this process does something else.
+
+        The task that is returned waits for that answer, or does the work if no helper has begun it.
+        """
+        if not self._started:
+            return task
+        begun, heard = Future[Task[T]](), deque[Progress](maxlen=1)
+
+        def hand_over() -> None:
+            while not begun.cancelled() and any(own.poll() is None for own in self._started):
+                with suppress(Empty):
+                    helper = self._idle.get(timeout=_POLL_S)
+                    if begun.set_running_or_notify_cancel():
+                        begun.set_result(self._use(helper, task, heard.append))
+                    else:
+                        self._idle.put(helper)
+                    return
+
+        def finish(listener: Listener) -> T:
+            if begun.cancel():
+                return task(listener)
+            while not wait([begun], _POLL_S).done:
+                if heard:
+                    listener(heard.pop())
+            return begun.result()(listener)
+
+        Thread(target=hand_over, name="bes-ahead", daemon=True).start()
+        return finish
+
+    def _use(self, helper: subprocess.Popen[bytes], task: Task[T], listener: Listener) -> Task[T]:
+        """A task that gives the helper's answer, or the task itself if the helper could not."""
         try:
             answer = _ask(helper, task, listener)
         except BaseException:
@@ -84,12 +120,9 @@ class Helpers:
             raise
         if answer is None:
             helper.kill()
-            return task(listener)
+            return task
         self._idle.put(helper)
-        if answer.error:
-            raise answer.error
-        value: T = answer.value
-        return value
+        return answer.give
 
     def close(self) -> None:
         for helper in self._started:
@@ -117,6 +150,11 @@ class Helped:
 class _Answer:
     value: Any = None
     error: Exception | None = None
+
+    def give(self, listener: Listener) -> Any:
+        if self.error:
+            raise self.error
+        return self.value
 
 
 def _ask(helper: subprocess.Popen[bytes], task: Task[T], listener: Listener) -> _Answer | None:

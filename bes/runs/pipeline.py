@@ -13,6 +13,7 @@ from bes.checks.designer import Designer
 from bes.checks.full_year.check import as_checked, options_used, run_design, run_year, store_plans
 from bes.checks.full_year.refinement import why_again, worst_steps
 from bes.checks.reference import reference_case
+from bes.checks.tasks import Task
 from bes.errors import NoDesignError
 from bes.inputs.existing import with_existing
 from bes.inputs.export_reference import earlier_peaks
@@ -29,7 +30,7 @@ from bes.results.folder import check_output_folder
 from bes.runs.backdrop import Backdrop
 from bes.runs.given_design import read_design, with_todays_heating
 from bes.runs.input_files import check_unchanged, fingerprint
-from bes.runs.machines import Machines, open_machines
+from bes.runs.machines import Begin, Machines, open_machines
 from bes.runs.result import Result, load_result
 from bes.runs.routing import design_district
 from bes.runs.town.designing import Town
@@ -55,7 +56,7 @@ class Prepared:
 
     Attributes:
         workers: The threads for its reference case.
-        known_reference: The reference case, if it has been worked out already.
+        find_reference: Works out the reference case, or waits for whoever does.
     """
 
     study: Study
@@ -63,17 +64,14 @@ class Prepared:
     inputs: xr.Dataset
     notes: tuple[Note, ...]
     workers: int
-    known_reference: xr.Dataset | None = None
+    find_reference: Task[xr.Dataset]
 
-    @cached_property
-    def reference(self) -> xr.Dataset:
-        if self.known_reference is not None:
-            return self.known_reference
-        return reference_case(self.inputs, self.study, workers=self.workers)
+    def with_reference_begun(self, begin: Begin) -> "Prepared":
+        return replace(self, find_reference=begin(self.find_reference))
 
     @cached_property
     def backdrop(self) -> Backdrop:
-        return Backdrop.of(self.study, self.year, self.notes, self.reference)
+        return Backdrop.of(self.study, self.year, self.notes, self.find_reference(deaf))
 
 
 def prepare(
@@ -120,7 +118,8 @@ def _prepared(study: Study, year: Year, inputs: xr.Dataset, workers: int) -> Pre
     cautions += tuple(absurd_totals(year, study))
     today = [name for name, _ in study.units if f"{name}_years_left" in inputs]
     notes = *year.notes, *price_notes(study, today), *cautions, *missed_totals(inputs)
-    return Prepared(study, year, inputs, notes, workers)
+    reference = partial(reference_case, inputs, study, workers=workers)
+    return Prepared(study, year, inputs, notes, workers, reference)
 
 
 def check(study: Study | Path | str, *, workers: int | None = None) -> tuple[Note, ...]:
@@ -166,8 +165,7 @@ def run(
         made_from = fingerprint(study, technologies) if output is not None else ""
         prepared = prepare(study, workers, progress, technologies)
         saved, is_town = None, prepared.inputs.sizes["transformer"] > 1
-        if full_year or is_town:
-            machines.get_ready(prepared.inputs.sizes["building"], full_year)
+        machines.get_ready(prepared.inputs, full_year)
         if output is not None and is_town:
             check_unchanged(study, technologies, made_from)
             saved = SavedDistricts(Path(output), made_from)
@@ -208,13 +206,14 @@ def _design(
             tell(Progress(f"Designing as one model, because of {error}"))
             prepared = replace(prepared, notes=(*prepared.notes, Note("assumed", "town", message)))
         else:
-            return replace(prepared, known_reference=reference), design
+            return replace(prepared, find_reference=lambda _: reference), design
     elif inputs.sizes["building"] > LARGE_DISTRICT:
         message = (
             "%d buildings behind one transformer are one model, which may not fit in memory. If "
             "they are a town, give a column transformer, or set district.group_size = %d."
         )
         logging.getLogger("bes").warning(message, inputs.sizes["building"], USUAL_GROUP)
+    prepared = prepared.with_reference_begun(machines.begin)
     open_designer = partial(
         Designer,
         settings=study,
@@ -229,10 +228,9 @@ def _design(
 def _result(
     prepared: Prepared, design: xr.Dataset, full_year: xr.Dataset | None, tell: Listener
 ) -> Result:
-    if prepared.known_reference is None:
-        reference = reference_case(prepared.inputs, prepared.study, tell, prepared.workers)
-        prepared = replace(prepared, known_reference=reference)
-    return prepared.backdrop.result(design, full_year)
+    reference = prepared.find_reference(tell)
+    backdrop = Backdrop.of(prepared.study, prepared.year, prepared.notes, reference)
+    return backdrop.result(design, full_year)
 
 
 def evaluate(
@@ -263,10 +261,12 @@ def evaluate(
     units = dict(study.units) | dict(technologies or {})
     given = read_design(design, prepared.inputs, units, findings, study.grid.transformer)
     if design is None and "heating_today" in prepared.inputs:
-        given = with_todays_heating(given, prepared.reference, units)
+        reference = prepared.find_reference(tell)
+        prepared = replace(prepared, find_reference=lambda _: reference)
+        given = with_todays_heating(given, reference, units)
     estimate = None
     with open_machines(None, workers, tell) as machines:
-        machines.get_ready(prepared.inputs.sizes["building"], True)
+        machines.get_ready(prepared.inputs, True)
         if study.clustering.days != "all":
             inputs = prepared.inputs.sel(option=options_used(given))
             estimate = run_design(inputs, given, study, None, technologies, tell, machines.groups)

@@ -68,6 +68,7 @@ def run_here(
                 workers=workers,
                 technologies=job.technologies,
                 open_pricers=open_pricers,
+                begin=helpers.begin,
             )
             with closing(bench):
                 solve(job, bench, task)

@@ -16,6 +16,7 @@ from bes.errors import NoDesignError
 from bes.model.settings import Goal
 from bes.model.technologies import Technology
 from bes.runs.input_files import check_unchanged
+from bes.runs.machines import Begin
 from bes.runs.pipeline import Prepared, prepare
 from bes.runs.routing import design_district
 from bes.solving.outcome import Infeasible, Listener, Progress, Solution, deaf
@@ -37,6 +38,7 @@ class Workbench:
     Args:
         expected: The fingerprint under which the points will be saved.
         local: The same study with the paths that its files have on this machine.
+        begin: As that of `Machines`.
     """
 
     def __init__(
@@ -48,9 +50,11 @@ class Workbench:
         technologies: Mapping[str, Technology] | None = None,
         open_pricers: OpenPricers | None = None,
         local: Study | None = None,
+        begin: Begin = lambda task: task,
     ) -> None:
         self._study, self._expected, self._local = study, expected, local or study
         self._workers, self._technologies, self._open_pricers = workers, technologies, open_pricers
+        self._begin = begin
         self._listener: Listener = deaf
         self._designer: Designer | None = None
         self._open, self._files = ExitStack(), PointFiles()
@@ -99,7 +103,8 @@ class Workbench:
             prepared = prepare(self._local, self._workers, self._tell, self._technologies)
         check_unchanged(self._local, self._technologies, self._expected)
         return replace(
-            prepared, study=self._study.model_copy(update={"units": prepared.study.units})
+            prepared.with_reference_begun(self._begin),
+            study=self._study.model_copy(update={"units": prepared.study.units}),
         )
 
     def _tell(self, progress: Progress) -> None:

@@ -1,6 +1,7 @@
 """Helper processes give the same answers as threads, and their loss costs only time."""
 
 import os
+import time
 from concurrent.futures import CancelledError
 from contextlib import closing
 from functools import partial
@@ -66,3 +67,19 @@ def test_a_task_that_is_no_longer_wanted_ends_its_helper(helpers):
     with pytest.raises(CancelledError):
         helpers.run(where, stop)
     assert helper.wait(30) != 0
+
+
+def leave_a_mark(path, listener):
+    path.touch()
+    return os.getpid()
+
+
+def test_a_task_that_is_begun_runs_in_a_helper_meanwhile_or_else_here(helpers, tmp_path):
+    finish = helpers.begin(partial(leave_a_mark, tmp_path / "mark"))
+    deadline = time.monotonic() + 60
+    while not (tmp_path / "mark").exists() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert finish(deaf) != os.getpid()
+    assert helpers.begin(partial(die_unless_in, os.getpid()))(deaf) == os.getpid()
+    helpers.close()
+    assert helpers.begin(where)(deaf) == os.getpid()

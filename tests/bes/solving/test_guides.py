@@ -65,7 +65,7 @@ def test_guided_buildings_find_each_optimum_as_prices_wander(metering):
     blocks, random = split(program), np.random.default_rng(1)
     pricers, guided = ThreadPricers(blocks.buildings, 1), []
     price = pricers.price
-    pricers.price = lambda wave, clock: guided.extend(r.guide for r in wave) or price(wave, clock)
+    pricers.price = lambda wave, clock: guided.extend(r.follows for r in wave) or price(wave, clock)
     waves = GuidedPricers(blocks.buildings, pricers)
     left = [(branches.everything(len(block.binaries)),) for block in blocks.buildings]
     for _ in range(4):
@@ -80,7 +80,7 @@ def test_guided_buildings_find_each_optimum_as_prices_wander(metering):
             best += request.weights @ block.shared_fixed
             assert min(reply.bounds.values()) == pytest.approx(best, rel=1e-6)
     waves.close()
-    assert sum(map(bool, guided)) > 2
+    assert sum(leader is not None for leader in guided) > 2
 
 
 def test_a_guides_duals_spare_lps_and_no_duals_make_a_bound_false(monkeypatch):

@@ -252,7 +252,8 @@ def test_no_time_gives_no_design(method):
 def test_time_that_runs_out_after_a_first_design_gives_it_with_its_gap(monkeypatch):
     case, seen = problem(3), []
     optimum = solve(case, "compact", 1e-6).value
-    monkeypatch.setattr(Clock, "left_s", property(lambda clock: 0.0 if seen else 1e9))
+    left_s = property(lambda clock: 0.0 if any(now.value < np.inf for now in seen) else 1e9)
+    monkeypatch.setattr(Clock, "left_s", left_s)
     with solver(case, "decomposed", 1e-6) as opened:
         found = opened.minimise("totex", {}, seen.append)
     assert found.status == "time_limit"
