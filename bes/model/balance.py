@@ -64,7 +64,7 @@ class Balance:
 
     def shortfall_kw(self) -> Term:
         """What is drawn and not supplied."""
-        return total([*self.draws, *(-kw for kw in self.supplies)])
+        return total(self.draws, less=self.supplies)
 
     def most_kw(self, direction: Direction, asker: str) -> xr.DataArray:
         """A bound on all that is supplied or drawn, for the study key `asker`."""

@@ -28,8 +28,7 @@ def add_heat_cascade(model: DistrictModel) -> None:
     model.require("hot_water_balance", model.hot_water.shortfall_kw() == 0)
     _limit_partial_heat(model)
     heat = model.balance("heat")
-    taken = [-kw for kw in (to_space, to_water, *heat.draws)]
-    model.require("heat_balance", total([*heat.supplies, *taken]) == 0)
+    model.require("heat_balance", total(heat.supplies, [to_space, to_water, *heat.draws]) == 0)
     by_level = [
         (model.outputs[flow.name].attrs.get("level_c", np.inf), flow.kw)
         for flow in heat.flows
@@ -51,18 +50,18 @@ def add_heat_cascade(model: DistrictModel) -> None:
         if model.renovated is not None:
             space.append(cooler_kw * (least_share - space_share))
         water = _still_needed(water_share, to_water, water_top_up)
-        hotter = [-kw for level, kw in by_level if level > level_c]
+        hotter = [kw for level, kw in by_level if level > level_c]
 
         # A circuit's own heater cannot help the other circuit, so the hotter heat must cover
         # each circuit alone and both together. Rows that the others imply are left out.
         name = f"cascade_{level_c:g}c"
         in_space, in_water = space_share > 0, bool(water_share > 0)
         if in_water:
-            model.require(f"{name}_both", total([*space, *water, *hotter]) <= 0, in_space)
+            model.require(f"{name}_both", total([*space, *water], hotter) <= 0, in_space)
             alone = (least_share < 1) if space_top_up else ~in_space
-            model.require(f"{name}_water", total([*water, *hotter]) <= 0, alone)
+            model.require(f"{name}_water", total(water, hotter) <= 0, alone)
         if water_top_up or not in_water:
-            model.require(f"{name}_space", total([*space, *hotter]) <= 0, in_space)
+            model.require(f"{name}_space", total(space, hotter) <= 0, in_space)
 
 
 def _limit_partial_heat(model: DistrictModel) -> None:
@@ -73,7 +72,7 @@ def _limit_partial_heat(model: DistrictModel) -> None:
         if short.any():
             served_kw = total([kw / reach.where(reach > 0, 1.0) for kw, reach in own])
             where = short & xr.ones_like(model.inputs["supply_c"], dtype=bool)
-            model.require(f"{circuit.carrier}_reach", served_kw - total(circuit.draws) <= 0, where)
+            model.require(f"{circuit.carrier}_reach", total([served_kw], circuit.draws) <= 0, where)
 
 
 def _still_needed(share: xr.DataArray, shared_kw: Term, top_up_kw: list[Term]) -> list[Term]:

@@ -4,7 +4,9 @@ Such a file is HDF5 with a dimension scale for each dimension. It is laid out he
 xarray's engines spend milliseconds on each variable, and a sweep has thousands.
 """
 
+import zlib
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,7 +19,9 @@ _DIMENSION_ID, _DIMENSION_IDS = "_Netcdf4Dimid", "_Netcdf4Coordinates"
 _NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable."
 _LAYOUT = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST", "_NCProperties", "_FillValue"}
 _LAYOUT |= {_DIMENSION_ID, _DIMENSION_IDS}
-_COMPRESSED_FROM = 1000
+# In numbers.
+_COMPRESSED_FROM, _ON_THREADS_FROM, _CHUNK = 1000, 2**18, 2**16
+_LEVEL, _THREADS = 1, 2
 
 
 def in_stored_order(group: xr.Dataset) -> xr.Dataset:
@@ -100,9 +104,33 @@ def _write_array(name: str, variable: xr.Variable, stored: h5py.Group) -> h5py.D
     elif values.dtype.kind in "OTU":
         values, options = values.astype(object), {"dtype": h5py.string_dtype()}
     elif values.dtype.kind == "f" and values.size > _COMPRESSED_FROM:
-        options = {"compression": "gzip", "compression_opts": 1}
-    array = stored.create_dataset(name, data=values, track_order=True, **options)
+        options = {"compression": "gzip", "compression_opts": _LEVEL}
+    if values.dtype.kind == "f" and values.size > _ON_THREADS_FROM:
+        array = _write_large(name, values, stored, options)
+    else:
+        array = stored.create_dataset(name, data=values, track_order=True, **options)
     _write_attributes(attrs, array)
+    return array
+
+
+def _write_large(
+    name: str, values: np.ndarray, stored: h5py.Group, options: dict[str, Any]
+) -> h5py.Dataset:
+    """HDF5 compresses on one thread, which would take most of the time of writing a full year."""
+    rows = min(max(_CHUNK // values[0].size, 1), len(values))
+    chunk = rows, *values.shape[1:]
+    array = stored.create_dataset(
+        name, values.shape, values.dtype, chunks=chunk, track_order=True, **options
+    )
+
+    def packed(first: int) -> bytes:
+        part = values[first : first + rows].tobytes()
+        return zlib.compress(part.ljust(rows * values[0].nbytes, b"\0"), _LEVEL)
+
+    firsts = range(0, len(values), rows)
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for first, content in zip(firsts, threads.map(packed, firsts), strict=True):
+            array.id.write_direct_chunk((first, *[0] * (values.ndim - 1)), content)
     return array
 
 

@@ -36,6 +36,13 @@ def assert_same(read, written):
     assert read["/"]["measured"].dtype == bool
 
 
+def test_a_large_array_in_chunks_that_it_does_not_fill_reads_back(tmp_path):
+    year = xr.Dataset({"kw": (("building", "step"), np.random.default_rng(0).random((37, 8760)))})
+    write_groups({"/": year}, tmp_path / "year.nc")
+    xr.testing.assert_identical(read_groups(tmp_path / "year.nc")["/"], year)
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "year.nc", engine="h5netcdf"), year)
+
+
 def test_we_and_xarray_read_what_we_write(groups, tmp_path):
     path = tmp_path / "ours.nc"
     write_groups(groups, path)

@@ -79,10 +79,12 @@ def roll(problem: Timed, horizon: Horizon, tell: Callable[[float], None]) -> Arr
     x = np.where(linear.lower == linear.upper, linear.lower, 0.0)
     needed, window_of = linear.lower.copy(), _Windows(linear, x)
     width = horizon.kept + horizon.ahead
-    counts = (
-        (own.max(initial=0) + 1) * width for own in (problem.column_series, problem.row_series)
+    columns_a_step, rows_a_step = (
+        own.max(initial=0) + 1 for own in (problem.column_series, problem.row_series)
     )
-    warm = WarmStart(*counts) if steps > horizon.kept else None
+    warm = None
+    if steps > horizon.kept:
+        warm = WarmStart(columns_a_step, rows_a_step, horizon.kept, horizon.ahead)
     for begin in range(0, steps, horizon.kept):
         end, back = min(begin + horizon.kept + horizon.ahead, steps), 0
         while True:
@@ -110,6 +112,8 @@ def roll(problem: Timed, horizon: Horizon, tell: Callable[[float], None]) -> Arr
             # An earlier window led into a dead end, so take it up again.
             back = 2 * back or horizon.kept
         x[columns] = found
+        if warm:
+            warm.move_on()
         if len(running):
             rows = rows_of(start, min(begin + horizon.kept, steps))
             kept = window_of(rows[touches_running[rows]], running)
