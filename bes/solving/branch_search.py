@@ -51,15 +51,15 @@ class _Run:
     linear: Linear
     if_zero: tuple[NDArray[np.bool_], NDArray[np.bool_]]
     cost: Array
-    bounds: dict[Branch, float]
-    best: float
     clock: Clock
     held: tuple[Array, Array]
     offered: dict[Branch, Basis]
     tolerance: float
     lent: Lent
     leads: bool
+    best: float = math.inf
     beyond: float = 0.0
+    bounds: dict[Branch, float] = field(default_factory=dict)
     duals: dict[Branch, Array] = field(default_factory=dict)
     solved: list[Branch] = field(default_factory=list)
     passed: list[Branch] = field(default_factory=list)
@@ -70,9 +70,15 @@ class _Run:
 
 @dataclass(frozen=True)
 class Found:
-    """`leaves` are the best design met of each pattern, the best last."""
+    """What a search ends with.
+
+    Attributes:
+        leaves: The best design met of each pattern, the best last.
+        bounds: Branches that cover the feasible part of those searched, each with its bound.
+    """
 
     leaves: dict[Branch, Leaf]
+    bounds: dict[Branch, float]
     guide: Guide
 
 
@@ -105,42 +111,29 @@ class BranchSearch:
         undecided: list[Branch],
         cost: Array,
         tolerance: float,
-        bounds: dict[Branch, float],
         clock: Clock,
         guide: Guide | None = None,
         guides: bool = False,
     ) -> Found:
-        """Search best first.
-
-        Args:
-            guides: Whether others will start from what it finds.
-            bounds: The values of patterns that are priced already. It gains branches that cover the
-                feasible part of the open ones.
-        """
+        """Search best first. `guides` says whether others will start from what it finds."""
         linear = replace(self._block.linear, upper=self._upper.open())
-        best = min(bounds.values(), default=math.inf)
-        solver, before = highs.load_for_warm_starts(linear, cost), dict(self._bases)
-        theirs, offered = (guide.bases, self._starts(guide)) if guide else ({}, {})
-        held, if_zero = (linear.lower, linear.upper), self._block.if_zero
-        lent, leads = Lent(guide.duals if guide else {}, self._block.is_aside), guides and not guide
+        before, theirs = dict(self._bases), guide.bases if guide else {}
         run = _Run(
-            solver,
-            linear,
-            if_zero,
-            cost,
-            bounds,
-            best,
-            clock,
-            held,
-            offered,
-            tolerance,
-            lent,
-            leads,
+            solver=highs.load_for_warm_starts(linear, cost),
+            linear=linear,
+            if_zero=self._block.if_zero,
+            cost=cost,
+            clock=clock,
+            held=(linear.lower, linear.upper),
+            offered=self._starts(guide) if guide else {},
+            tolerance=tolerance,
+            lent=Lent(guide.duals if guide else {}, self._block.is_aside),
+            leads=guides and not guide,
         )
         guide = guide if guide and guide.ends else None
         everything = branches.everything(len(self._binaries))
-        is_whole = {*undecided, *bounds} in ({everything}, self._cover)
-        if guide and is_whole and not bounds:
+        is_whole = set(undecided) in ({everything}, self._cover)
+        if guide and is_whole:
             # The guide has bases for its own branches, which suit these prices too.
             undecided = [everything]
         if guide and (undecided == [everything] or not self._bases):
@@ -149,11 +142,11 @@ class BranchSearch:
         self._visit_known(run, undecided)
         while run.waiting and run.waiting[0][0] < run.best - tolerance:
             _, branch, binary = heapq.heappop(run.waiting)
-            del bounds[branch]
+            del run.bounds[branch]
             run.passed.append(branch)
             for child in (branches.decide(branch, binary, choice) for choice in (1, 0)):
                 own = self._bases[child if child in theirs and child in before else branch]
-                self._visit(run, child, offered.get(child, own))
+                self._visit(run, child, run.offered.get(child, own))
         return self._finish(run, is_whole, before, theirs)
 
     def _starts(self, guide: Guide) -> dict[Branch, Basis]:
@@ -173,9 +166,8 @@ class BranchSearch:
         for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
             fresh = run.offered | {own: self._bases[own] for own in run.solved}
             basis = run.offered.get(branch, self._bases.get(branch))
-            self._visit(
-                run, branch, _near(fresh or self._bases, branch) if basis is None else basis
-            )
+            basis = _near(fresh or self._bases, branch) if basis is None else basis
+            self._visit(run, branch, basis)
 
     def _finish(
         self, run: _Run, is_whole: bool, before: dict[Branch, Basis], theirs: dict[Branch, Basis]
@@ -198,14 +190,14 @@ class BranchSearch:
         self._apart = differences(theirs)
         if is_whole:
             self._cover, self._bases = set(bounds), own
-        self._ready = {b: self._ready[b] for b in self._ready.keys() & self._bases.keys()}
+        self._ready = {b: self._ready[b] for b in self._ready.keys() & self._cover}
         leaves = dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
         bases = theirs | own
         if winner := next(reversed(leaves), None):
             bases[winner] = leaves[winner].basis
         places, moved = self._block.places, differences(before)
         guide = Guide(places, self._binaries, ends, bases, moved, run.duals, winner)
-        return Found(leaves, guide)
+        return Found(leaves, bounds, guide)
 
     def basis_near(self, branch: Branch) -> Basis | None:
         return _near(self._bases, branch)

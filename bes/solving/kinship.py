@@ -74,7 +74,7 @@ class GuidedPricers:
             doing = "Trying the scouts' units" if imitates else "Solving each building"
             self.tell(f"{doing}, {done / len(order):.0%} done")
             part = (scouts if is_worth else order)[done : done + _AT_ONCE]
-            leads = set(leader.values()) | set(scouts)
+            leads = {*leader.values(), *(scouts if is_worth else ())}
             sent = [
                 replace(asked[b], follows=leader.get(b), guides=b in leads, imitates=imitates)
                 for b in part

@@ -100,21 +100,17 @@ class Pricer:
         cost = self._block.cost(request.weights)
         if request.imitates and request.guide and (tried := self._imitate(request.guide, cost)):
             return Reply(tried, {}, is_proof=False)
-        reply = Reply([], {})
-        undecided = [branch for branch in request.branches if self._block.needs_search(branch)]
+        reply, needs_search = Reply([], {}), self._block.needs_search
         is_small = len(self._block.binaries) <= MOST_BINARIES_TO_BRANCH
-        if undecided and is_small:
-            # A search cuts a losing pattern's LP short, or spares it.
-            undecided = list(request.branches)
-        for branch in request.branches:
-            if branch not in undecided:
-                self._run_pattern(branch, cost, reply)
-        if undecided:
-            if not is_small:
-                for branch in undecided:
+        if is_small and any(map(needs_search, request.branches)):
+            # Single patterns too, since a search cuts a loser's LP short, or spares it.
+            reply = self._run_search(cost, request, clock)
+        else:
+            for branch in sorted(request.branches, key=needs_search):
+                if needs_search(branch):
                     self._run_milp(branch, cost, request.tolerance, reply, clock)
-            else:
-                reply = self._run_search(undecided, cost, request, reply, clock)
+                else:
+                    self._run_pattern(branch, cost, reply)
         constant = float(request.weights @ self._block.shared_fixed)
         return replace(reply, bounds={b: bound + constant for b, bound in reply.bounds.items()})
 
@@ -133,17 +129,15 @@ class Pricer:
             self._run_pattern(pattern, cost, reply)
         return reply.columns
 
-    def _run_search(
-        self, undecided: list[Branch], cost: Array, request: Request, reply: Reply, clock: Clock
-    ) -> Reply:
+    def _run_search(self, cost: Array, request: Request, clock: Clock) -> Reply:
         self._search = self._search or BranchSearch(self._block)
         guide = request.guide and request.guide.for_block(self._block)
         found = self._search.run(
-            undecided, cost, request.tolerance, reply.bounds, clock, guide, request.guides
+            list(request.branches), cost, request.tolerance, clock, guide, request.guides
         )
-        reply.columns.extend(Column.of(self._block, leaf.x) for leaf in found.leaves.values())
+        columns = [Column.of(self._block, leaf.x) for leaf in found.leaves.values()]
         self._seeds = {self._block.loosened(p): leaf.basis for p, leaf in found.leaves.items()}
-        return replace(reply, guide=found.guide if request.guides else None)
+        return Reply(columns, found.bounds, found.guide if request.guides else None)
 
     def _run_pattern(self, branch: Branch, cost: Array, reply: Reply) -> None:
         block, key = self._block, self._block.loosened(branch)
