@@ -146,7 +146,11 @@ class Design:
         for name, content in texts_of(self).items():
             (folder / name).write_bytes(content)
         tell("Writing result.nc")
-        write_groups(groups_of(self), folder / "result.nc")
+        write_groups(
+            groups_of(self),
+            folder / "result.nc",
+            lambda share: tell(f"Writing result.nc, {share:.0%} done"),
+        )
         write_csv_in_parts(self._operation_in_parts(tell), folder / "operation.csv")
         tell("Writing the tables")
         for name, table in {

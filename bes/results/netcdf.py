@@ -5,7 +5,7 @@ xarray's engines spend milliseconds on each variable, and a sweep has thousands.
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
@@ -65,18 +65,31 @@ def from_tree(tree: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     }
 
 
-def write_groups(groups: Mapping[str, xr.Dataset], path: Path) -> None:
-    """Write the groups; the one named "/" is the file's root."""
-    ids = count()
+def write_groups(
+    groups: Mapping[str, xr.Dataset], path: Path, tell: Callable[[float], None] = lambda share: None
+) -> None:
+    """Write the groups; the one named "/" is the file's root. `tell` hears the share done."""
+    ids, done, whole = count(), 0, sum(group.nbytes for group in groups.values())
     # NetCDF's own library can only add to a file that keeps the order of creation.
     with h5py.File(path, "w", track_order=True) as file:
         for name, group in groups.items():
             stored = file if name == "/" else file.create_group(name, track_order=True)
-            _write_group(group, stored, ids)
+            arrays = {}
+            for key, variable in group.variables.items():
+                if variable.size > _ON_THREADS_FROM:
+                    tell(done / whole)
+                arrays[key] = _write_array(str(key), variable, stored)
+                done += variable.nbytes
+            _link_group(group, arrays, stored, ids)
 
 
-def _write_group(group: xr.Dataset, stored: h5py.Group, unused_ids: Iterator[int]) -> None:
-    arrays = {key: _write_array(str(key), v, stored) for key, v in group.variables.items()}
+def _link_group(
+    group: xr.Dataset,
+    arrays: Mapping[Any, h5py.Dataset],
+    stored: h5py.Group,
+    unused_ids: Iterator[int],
+) -> None:
+    """Give the arrays their dimensions, and the group its attributes."""
     scales, ids = {}, {}
     for dim, size in group.sizes.items():
         labelled = dim in arrays

@@ -5,7 +5,8 @@ would take thousands of simplex iterations takes a few hundred, and most branche
 """
 
 import math
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,8 @@ from bes.solving.pricers import Pricers
 from bes.solving.pricing import Reply, Request
 
 _MOST_GUIDES = 256
-# So many buildings are sent to the pricers between two reports of progress.
-_AT_ONCE = 128
+# How many buildings are sent between two reports of progress changes no reply.
+_FEWEST_AT_ONCE, _PATTERNS_AT_ONCE, _BETWEEN_REPORTS_S = 32, 128, 1.5
 _TRAITS = 256
 # The scouts are the first waves: at least so many buildings, and this share of all.
 _FEWEST_SCOUTS, _SCOUTS = 8, 1 / 12
@@ -58,14 +59,9 @@ class GuidedPricers:
         if not searching:
             self._rounds += 1
             return self._round(requests, clock)
-        waves = list(filter(None, ([b for b in own if b in asked] for own in self._waves)))
-        order, leader = [building for wave in waves for building in wave], dict[int, int]()
-        may_lead, before = searching.intersection(order[:_MOST_GUIDES]), list[int]()
-        for wave in waves:
-            leader |= self._nearest(wave, before)
-            before += [building for building in wave if building in may_lead]
-
+        order, leader = self._line_up(asked.keys(), searching)
         replies, scouts, imitates = dict[int, Reply](), order[: self._scouts], False
+        at_once = _FEWEST_AT_ONCE
         while (done := len(replies)) < len(order):
             if is_worth and done == len(scouts):
                 if imitates := not is_worth(replies):
@@ -73,24 +69,35 @@ class GuidedPricers:
                 is_worth = None
             doing = "Trying the scouts' units" if imitates else "Solving each building"
             self.tell(f"{doing}, {done / len(order):.0%} done")
-            part = (scouts if is_worth else order)[done : done + _AT_ONCE]
-            leads = {*leader.values(), *(scouts if is_worth else ())}
-            sent = [
-                replace(asked[b], follows=leader.get(b), guides=b in leads, imitates=imitates)
-                for b in part
-            ]
-            sent = [
-                own.after(replies[own.follows]) if own.follows in replies else own for own in sent
-            ]
+            part = (scouts if is_worth else order)[done : done + at_once]
+            leads, sent = {*leader.values(), *(scouts if is_worth else ())}, []
+            for b in part:
+                own = replace(asked[b], follows=leader.get(b), guides=b in leads, imitates=imitates)
+                sent.append(own.after(replies[own.follows]) if own.follows in replies else own)
+            started = time.monotonic()
             replies |= zip(part, self._pricers.price(sent, clock), strict=True)
+            pace = len(part) / max(time.monotonic() - started, 1e-3)
+            at_once = min(max(int(pace * _BETWEEN_REPORTS_S), _FEWEST_AT_ONCE), 2 * at_once)
         return [replace(replies[request.building], guide=None) for request in requests]
+
+    def _line_up(
+        self, asked: Container[int], searching: set[int]
+    ) -> tuple[list[int], dict[int, int]]:
+        """The order of the buildings, and the one that guides each."""
+        waves = list(filter(None, ([b for b in own if b in asked] for own in self._waves)))
+        order, leader = [building for wave in waves for building in wave], dict[int, int]()
+        may_lead, before = searching.intersection(order[:_MOST_GUIDES]), list[int]()
+        for wave in waves:
+            leader |= self._nearest(wave, before)
+            before += [building for building in wave if building in may_lead]
+        return order, leader
 
     def _round(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
         replies = list[Reply]()
-        for first in range(0, len(requests), _AT_ONCE):
+        for first in range(0, len(requests), _PATTERNS_AT_ONCE):
             share = f", {first / len(requests):.0%} done" if first else ""
             self.tell(f"Solving, round {self._rounds}{share}")
-            replies += self._pricers.price(requests[first : first + _AT_ONCE], clock)
+            replies += self._pricers.price(requests[first : first + _PATTERNS_AT_ONCE], clock)
         return replies
 
     def _nearest(self, buildings: list[int], leaders: list[int]) -> dict[int, int]:

@@ -3,6 +3,8 @@
 Nothing here imports the model, so a fault in an equation cannot hide in both.
 """
 
+from collections.abc import Callable
+
 import xarray as xr
 
 from bes.checks.audit.accounts import check_accounts
@@ -17,14 +19,14 @@ from bes.checks.audit.vehicles import check_vehicles
 from bes.errors import AuditError
 
 
-def audit(design: xr.Dataset) -> None:
-    """Recompute every balance, store, limit and cost.
+def audit(design: xr.Dataset, tell: Callable[[float], None] = lambda share: None) -> None:
+    """Recompute every balance, store, limit and cost. `tell` hears the share done.
 
     Raises:
         AuditError: Listing each check that fails, at its worst place.
     """
     ledger = Ledger(design)
-    for check in (
+    checks = (
         check_grid,
         check_limits,
         check_shared_rules,
@@ -36,7 +38,9 @@ def audit(design: xr.Dataset) -> None:
         check_rating,
         check_heat_network,
         check_accounts,
-    ):
+    )
+    for done, check in enumerate(checks):
+        tell(done / len(checks))
         check(ledger)
     if ledger.faults:
         lines = "".join(f"\n  {fault}" for fault in ledger.faults)

@@ -25,7 +25,7 @@ from bes.model.roles import Role
 from bes.model.technologies import Technology
 from bes.model.technologies.plant import PlantStore
 from bes.model.views import account_totals, meters_of, with_role
-from bes.solving.outcome import Listener, Progress
+from bes.solving.outcome import Listener, Progress, deaf
 from bes.study import ModelSettings
 from bes.study.description import describe_settings
 
@@ -128,9 +128,7 @@ def run_design(
         "bound": -math.inf,
         "gap": math.inf,
     }
-    if listener:
-        listener(Progress("Auditing"))
-    audit(operation)
+    audit(operation, lambda share: (listener or deaf)(Progress(f"Auditing, {share:.0%} done")))
     return operation
 
 
