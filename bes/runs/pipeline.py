@@ -164,9 +164,9 @@ def run(
     with open_machines(scheduler, workers, tell) as machines:
         made_from = fingerprint(study, technologies) if output is not None else ""
         prepared = prepare(study, workers, progress, technologies)
-        saved, is_town = None, prepared.inputs.sizes["transformer"] > 1
         machines.get_ready(prepared.inputs, full_year)
-        if output is not None and is_town:
+        saved = None
+        if output is not None and prepared.inputs.sizes["transformer"] > 1:
             check_unchanged(study, technologies, made_from)
             saved = SavedDistricts(Path(output), made_from)
         design = partial(_design, technologies, workers, machines, saved, tell)

@@ -164,9 +164,10 @@ class BranchSearch:
     def _visit_known(self, run: _Run, undecided: list[Branch]) -> None:
         """In the order of their last bounds, so that the best design is met early."""
         for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
-            fresh = run.offered | {own: self._bases[own] for own in run.solved}
             basis = run.offered.get(branch, self._bases.get(branch))
-            basis = _near(fresh or self._bases, branch) if basis is None else basis
+            if basis is None:
+                fresh = run.offered | {own: self._bases[own] for own in run.solved}
+                basis = _near(fresh or self._bases, branch)
             self._visit(run, branch, basis)
 
     def _finish(
