@@ -37,7 +37,7 @@ class Guide:
     def for_block(self, block: Block) -> "Guide":
         """A column that only the block has starts at its bound, and such a row is slack."""
         places = block.places
-        position = np.full(max(self.places.max(), places.max()) + 1, -1)
+        position = np.full(np.append(self.places, places).max() + 1, -1)
         position[self.places] = np.arange(len(self.places))
         theirs = position[places]
         is_row = np.arange(len(theirs)) >= len(block.columns)

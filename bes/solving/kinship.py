@@ -21,7 +21,7 @@ from bes.solving.pricing import Reply, Request
 _MOST_GUIDES = 256
 # How many buildings are sent between two reports of progress changes no reply.
 _FEWEST_AT_ONCE, _PATTERNS_AT_ONCE, _BETWEEN_REPORTS_S = 32, 128, 1.5
-_TRAITS = 256
+_TRAITS, _ALIKE = 256, 0.5
 # The scouts are the first waves: at least so many buildings, and this share of all.
 _FEWEST_SCOUTS, _SCOUTS = 8, 1 / 12
 
@@ -103,8 +103,9 @@ class GuidedPricers:
     def _nearest(self, buildings: list[int], leaders: list[int]) -> dict[int, int]:
         if not leaders:
             return {}
-        nearest = cdist(self._traits[buildings], self._traits[leaders]).argmin(axis=1)
-        return {building: leaders[at] for building, at in zip(buildings, nearest, strict=True)}
+        apart = _apart(self._traits[buildings], self._traits[leaders])
+        rows = zip(buildings, apart, strict=True)
+        return {b: leaders[row.argmin()] for b, row in rows if np.isfinite(row.min())}
 
     def close(self) -> None:
         self._pricers.close()
@@ -116,17 +117,25 @@ def _waves(traits: Array, groups: Sequence[Indices]) -> list[list[int]]:
     A building waits only for its own guide, which is in an earlier wave. Narrower waves would give
     nearer guides, and leave less to do at once.
     """
-    waves, done, apart = list[list[int]](), 0, np.zeros(len(traits))
-    apart[groups[0]] = cdist(traits[groups[0]], traits[groups[0]]).sum(axis=1)
+    waves, done, apart = list[list[int]](), 0, np.full(len(traits), np.inf)
     for left in groups:
         while len(left):
-            size = max(done // 4, 1)
-            wave, left = np.split(left[np.argsort(apart[left], kind="stable")], [size])
-            nearest = cdist(traits, traits[wave]).min(axis=1)
-            apart = np.minimum(apart, nearest) if done else nearest
+            if guided := np.count_nonzero(np.isfinite(apart[left])):
+                size, rank = min(max(done // 4, 1), guided), apart[left]
+            else:
+                # The most typical of those that have no guide starts a new line.
+                size, rank = 1, cdist(traits[left], traits[left[:_MOST_GUIDES]]).sum(axis=1)
+            wave, left = np.split(left[np.argsort(rank, kind="stable")], [size])
+            apart = np.minimum(apart, _apart(traits, traits[wave]).min(axis=1))
             waves.append(wave.tolist())
             done += len(wave)
     return waves
+
+
+def _apart(traits: Array, of_guides: Array) -> Array:
+    """Infinite for a guide of another kind, such as an unheated shed, which would only mislead."""
+    apart = cdist(traits, of_guides)
+    return np.where(apart <= _ALIKE * np.linalg.norm(traits, axis=1)[:, None], apart, np.inf)
 
 
 def _traits(block: Block) -> Array:
