@@ -11,14 +11,19 @@ from numpy.typing import NDArray
 from bes.solving import branches, highs
 from bes.solving.blocks import Block
 from bes.solving.branches import FREE, Branch
-from bes.solving.guide import Guide, Lent
+from bes.solving.guide import Guide
 from bes.solving.highs import Basis
 from bes.solving.linear import Array, Linear, dual_bound, implied_upper
 from bes.solving.outcome import Clock
 from bes.solving.packed import Packed
+from bes.solving.starts import Starts, near
 
 # Splitting two joined branches again takes a thousand iterations, and keeping them apart few.
 _FAR = 3
+# How far a guide takes a losing branch past its best design, as a share of that design's costs and
+# earnings. Duals that only just rule the branch out would not do so next door. The first guide goes
+# furthest, since the branch may win for another building, and half a solution would be no start.
+_FIRST_GUIDES_REACH, _GUIDES_REACH = 1.0, 0.03
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,10 @@ class _Run:
     Attributes:
         linear, if_zero: The block's, opened once for all its LPs.
         held: The columns' lower and upper bounds, as the solver has them.
-        offered: A guide's bases.
-        leads: Whether it guides others and has no guide itself.
-        beyond: How far past the best design a branch's LP is taken.
+        is_aside: For each row, as the block has it.
+        lent: A guide's duals.
+        reach, beyond: How far past the best design an LP is taken, as a share and as an amount.
         duals: Those that gave each branch its bound.
-        solved: The branches whose LPs were solved to the end.
-        passed: The branches that were split, or that have no design.
         loaded: The basis at which the solver stands.
         waiting: A heap of those that left a binary undecided, each with its bound and that binary.
     """
@@ -53,16 +56,15 @@ class _Run:
     cost: Array
     clock: Clock
     held: tuple[Array, Array]
-    offered: dict[Branch, Basis]
+    is_aside: NDArray[np.bool_]
+    starts: Starts
     tolerance: float
-    lent: Lent
-    leads: bool
+    lent: dict[Branch, Array]
+    reach: float
     best: float = math.inf
     beyond: float = 0.0
     bounds: dict[Branch, float] = field(default_factory=dict)
     duals: dict[Branch, Array] = field(default_factory=dict)
-    solved: list[Branch] = field(default_factory=list)
-    passed: list[Branch] = field(default_factory=list)
     loaded: Basis | None = None
     waiting: list[tuple[float, Branch, int]] = field(default_factory=list)
     leaves: dict[Branch, Leaf] = field(default_factory=dict)
@@ -117,7 +119,7 @@ class BranchSearch:
     ) -> Found:
         """Search best first. `guides` says whether others will start from what it finds."""
         linear = replace(self._block.linear, upper=self._upper.open())
-        before, theirs = dict(self._bases), guide.bases if guide else {}
+        is_aside = self._block.is_aside
         run = _Run(
             solver=highs.load_for_warm_starts(linear, cost),
             linear=linear,
@@ -125,12 +127,13 @@ class BranchSearch:
             cost=cost,
             clock=clock,
             held=(linear.lower, linear.upper),
-            offered=self._starts(guide) if guide else {},
+            is_aside=is_aside[len(cost) :],
+            starts=Starts(self._bases, guide, self._apart, is_aside),
             tolerance=tolerance,
-            lent=Lent(guide.duals if guide else {}, self._block.is_aside),
-            leads=guides and not guide,
+            lent=guide.duals if guide else {},
+            reach=(_GUIDES_REACH if guide else _FIRST_GUIDES_REACH) if guides else 0.0,
         )
-        guide = guide if guide and guide.ends else None
+        theirs, guide = guide.bases if guide else {}, guide if guide and guide.ends else None
         everything = branches.everything(len(self._binaries))
         is_whole = set(undecided) in ({everything}, self._cover)
         if guide and is_whole:
@@ -139,71 +142,45 @@ class BranchSearch:
         if guide and (undecided == [everything] or not self._bases):
             undecided = [part for own in undecided for part in branches.divide(own, guide.ends)]
             self._last = {end: -1 / (1 + rank) for rank, end in enumerate(guide.ends)}
-        self._visit_known(run, undecided)
+        # In the order of their last bounds, so that the best design is met early.
+        for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
+            self._visit(run, branch)
         while run.waiting and run.waiting[0][0] < run.best - tolerance:
             _, branch, binary = heapq.heappop(run.waiting)
             del run.bounds[branch]
-            run.passed.append(branch)
-            for child in (branches.decide(branch, binary, choice) for choice in (1, 0)):
-                own = self._bases[child if child in theirs and child in before else branch]
-                self._visit(run, child, run.offered.get(child, own))
-        return self._finish(run, is_whole, before, theirs)
+            for choice in (1, 0):
+                self._visit(run, branches.decide(branch, binary, choice))
+        return self._finish(run, is_whole, theirs)
 
-    def _starts(self, guide: Guide) -> dict[Branch, Basis]:
-        """The guide's bases, less those that the prices have moved by less than the two differ.
-
-        The building's own old basis is then the nearer start.
-        """
-        return {
-            branch: basis
-            for branch, basis in guide.bases.items()
-            if branch not in self._bases
-            or guide.moved.get(branch, math.inf) >= self._apart.get(branch, 0)
-        }
-
-    def _visit_known(self, run: _Run, undecided: list[Branch]) -> None:
-        """In the order of their last bounds, so that the best design is met early."""
-        for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
-            basis = run.offered.get(branch, self._bases.get(branch))
-            if basis is None:
-                fresh = run.offered | {own: self._bases[own] for own in run.solved}
-                basis = _near(fresh or self._bases, branch)
-            self._visit(run, branch, basis)
-
-    def _finish(
-        self, run: _Run, is_whole: bool, before: dict[Branch, Basis], theirs: dict[Branch, Basis]
-    ) -> Found:
+    def _finish(self, run: _Run, is_whole: bool, theirs: dict[Branch, Basis]) -> Found:
         """Keep what the next search starts from.
 
         Args:
             is_whole: Whether no pattern was left out.
-            before, theirs: Its own bases at the last prices, and the guide's at these.
+            theirs: The guide's bases.
         """
-        bounds, is_main = run.bounds, ~self._block.is_aside
-        own = {b: self._bases[b] for b in (*run.passed, *bounds) if b in self._bases}
-
-        def differences(others: dict[Branch, Basis]) -> dict[Branch, int]:
-            shared = own.keys() & others.keys()
-            return {b: int(np.count_nonzero((own[b] != others[b]) & is_main)) for b in shared}
-
+        bounds, own = run.bounds, dict(run.starts.fresh)
         self._merge(bounds, np.abs(run.cost[self._binaries]), run.best, own)
         self._last, ends = dict(bounds), tuple(sorted(bounds, key=bounds.__getitem__))
-        self._apart = differences(theirs)
+        self._apart = run.starts.apart() or self._apart
+        self._bases = own if is_whole else self._bases | own
         if is_whole:
-            self._cover, self._bases = set(bounds), own
-        self._ready = {b: self._ready[b] for b in self._ready.keys() & self._cover}
+            self._cover = set(bounds)
+        self._ready = {
+            b: self._ready[b] for b in self._ready.keys() & self._cover & self._bases.keys()
+        }
         leaves = dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
         bases = theirs | own
         if winner := next(reversed(leaves), None):
             bases[winner] = leaves[winner].basis
-        places, moved = self._block.places, differences(before)
+        places, moved = self._block.places, run.starts.moved()
         guide = Guide(places, self._binaries, ends, bases, moved, run.duals, winner)
         return Found(leaves, bounds, guide)
 
     def basis_near(self, branch: Branch) -> Basis | None:
-        return _near(self._bases, branch)
+        return near(self._bases, branch)
 
-    def _visit(self, run: _Run, branch: Branch, basis: Basis | None) -> None:
+    def _visit(self, run: _Run, branch: Branch) -> None:
         run.clock.check()
         binaries, allows = self._binaries, self._block.only_allows
         (lower, upper), (idle_without, needed) = branches.bounds(branch), run.if_zero
@@ -215,15 +192,18 @@ class BranchSearch:
         gratis = allows & (run.cost[binaries] <= 0)
         lower = np.maximum(lower, upper * (gratis | needed))
         linear = linear.with_bounds(binaries, lower, upper)
-        if (duals := run.lent.duals_for(branch)) is not None:
+        if run.lent and run.starts.solved:
+            # Like buildings differ most in the small parts beside the heating, such as their PV.
+            own, lent = (
+                run.duals[run.starts.solved[0]],
+                run.lent[branches.nearest(run.lent, branch)],
+            )
+            duals = np.where(run.is_aside, own, lent)
             bound = dual_bound(linear, run.cost, duals)
             if bound >= run.best - run.tolerance:
                 run.bounds[branch], run.duals[branch] = bound, duals
-                self._bases |= {} if basis is None else {branch: basis}
                 return
-        if basis is not None and any(basis is own for own in run.offered.values()):
-            basis = run.lent.mended(basis)
-        if (x := self._solve(run, branch, linear, basis)) is not None:
+        if (x := self._solve(run, branch, linear, run.starts.choose(branch))) is not None:
             self._judge(run, branch, x, lower < upper)
 
     def _solve(
@@ -243,22 +223,21 @@ class BranchSearch:
         if not is_solved and solver.getModelStatus() != highs.Status.kObjectiveBound:
             self._infeasible.add(branch)
             if solver.getBasis().valid:
-                run.passed.append(branch)
-                self._bases[branch] = highs.basis_of(solver, linear, linear.lower)
+                run.starts.keep(
+                    branch, highs.basis_of(solver, linear, linear.lower), is_solved=False
+                )
             return None
         (x, duals), value = highs.values_and_duals(solver), solver.getObjectiveValue()
-        self._bases[branch] = run.loaded = highs.basis_of(solver, linear, x)
-        self._ready[branch] = self._bases[branch], solver.getBasis()
+        run.loaded = highs.basis_of(solver, linear, x)
+        run.starts.keep(branch, run.loaded, is_solved=is_solved)
+        self._ready[branch] = run.loaded, solver.getBasis()
         run.duals[branch] = duals
         if not is_solved:
             run.bounds[branch] = max(run.best, dual_bound(linear, run.cost, duals))
             return None
         run.bounds[branch] = value
-        run.solved.append(branch)
-        if len(run.solved) == 1:
-            run.lent.learn(self._bases[branch], duals)
-            # A branch that loses here may win next door, where half a solution would be no start.
-            run.beyond = float(np.abs(run.cost) @ np.abs(x)) if run.leads else 0.0
+        if len(run.starts.solved) == 1:
+            run.beyond = run.reach * float(np.abs(run.cost) @ np.abs(x))
         return x
 
     def _judge(self, run: _Run, branch: Branch, x: Array, is_free: NDArray[np.bool_]) -> None:
@@ -276,7 +255,7 @@ class BranchSearch:
             value = float(run.cost @ x)
         run.best, pattern = min(run.best, value), branches.pattern_of(x[binaries])
         if pattern not in run.leaves or value < run.leaves[pattern].value:
-            run.leaves[pattern] = Leaf(value, x, self._bases[branch])
+            run.leaves[pattern] = Leaf(value, x, run.starts.fresh[branch])
 
     def _merge(
         self, bounds: dict[Branch, float], stakes: Array, best: float, bases: dict[Branch, Basis]
@@ -291,8 +270,4 @@ class BranchSearch:
                     parent = branches.decide(branch, binary, FREE)
                     bounds[parent] = min(bounds.pop(branch), bounds.pop(twin))
                     if branch in bases and parent not in bases:
-                        bases[parent] = self._bases[parent] = bases[branch]
-
-
-def _near(bases: dict[Branch, Basis], branch: Branch) -> Basis | None:
-    return bases[branches.nearest(bases, branch)] if bases else None
+                        bases[parent] = bases[branch]

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bes.solving import branches, highs
+from bes.solving import highs
 from bes.solving.blocks import Block
 from bes.solving.branches import FREE, Branch
 from bes.solving.highs import Basis
@@ -59,27 +58,3 @@ class Guide:
             {own(b): np.append(old, 0.0)[their_rows] for b, old in self.duals.items()},
             self.best and own(self.best),
         )
-
-
-class Lent:
-    """A guide's duals and bases, as a search uses them.
-
-    Like buildings differ most in the small parts beside the heating, such as their roofs' PV. Those
-    parts are the same in all branches, so the search's own first solution stands in for them.
-    """
-
-    def __init__(self, duals: dict[Branch, Array], is_aside: NDArray[np.bool_]) -> None:
-        self._duals, self._is_aside = duals, is_aside
-        self._first: tuple[Basis, Array] | None = None
-
-    def learn(self, basis: Basis, duals: Array) -> None:
-        self._first = basis, duals
-
-    def duals_for(self, branch: Branch) -> Array | None:
-        if not self._duals or not self._first:
-            return None
-        own, lent = self._first[1], self._duals[branches.nearest(self._duals, branch)]
-        return np.where(self._is_aside[len(self._is_aside) - len(own) :], own, lent)
-
-    def mended(self, basis: Basis) -> Basis:
-        return np.where(self._is_aside, self._first[0], basis) if self._first else basis

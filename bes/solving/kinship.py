@@ -21,7 +21,12 @@ from bes.solving.pricing import Reply, Request
 _MOST_GUIDES = 256
 # How many buildings are sent between two reports of progress changes no reply.
 _FEWEST_AT_ONCE, _PATTERNS_AT_ONCE, _BETWEEN_REPORTS_S = 32, 128, 1.5
-_TRAITS, _ALIKE = 256, 0.5
+_TRAITS = 256
+# A guide's traits are within this share of the building's own.
+_ALIKE = 0.5
+# A smaller guide counts as so many times further away. It spreads a unit's fixed cost over a
+# smaller largest size, so its duals would make that unit look like a bargain, and prove little.
+_SMALLER = 2
 # The scouts are the first waves: at least so many buildings, and this share of all.
 _FEWEST_SCOUTS, _SCOUTS = 8, 1 / 12
 
@@ -135,11 +140,16 @@ def _waves(traits: Array, groups: Sequence[Indices]) -> list[list[int]]:
 def _apart(traits: Array, of_guides: Array) -> Array:
     """Infinite for a guide of another kind, such as an unheated shed, which would only mislead."""
     apart = cdist(traits, of_guides)
-    return np.where(apart <= _ALIKE * np.linalg.norm(traits, axis=1)[:, None], apart, np.inf)
+    is_alike = apart <= _ALIKE * np.linalg.norm(traits, axis=1)[:, None]
+    is_smaller = of_guides[:, -1] < traits[:, -1:]
+    return np.where(is_alike, apart * np.where(is_smaller, _SMALLER, 1), np.inf)
 
 
 def _traits(block: Block) -> Array:
-    """A few numbers that lie as far apart as the magnitudes in two blocks do (a count sketch)."""
+    """A few numbers that lie as far apart as the magnitudes in two blocks do (a count sketch).
+
+    The last is a measure of how large its units may be.
+    """
     linear = block.linear
     sizes = abs(linear.matrix)
     sides = np.where(np.isfinite(linear.row_upper), linear.row_upper, linear.row_lower)
@@ -148,4 +158,5 @@ def _traits(block: Block) -> Array:
     # Knuth's multiplicative hash gives each place a trait and a sign.
     hashed = (block.places.astype(np.uint32) * np.uint32(2654435761)) >> 16
     signed = np.where(hashed & _TRAITS, magnitude, -magnitude)
-    return np.asarray(np.bincount(hashed % _TRAITS, signed, _TRAITS), dtype=float)
+    largest = magnitude[block.binaries].sum() / max(len(block.binaries), 1)
+    return np.append(np.bincount(hashed % _TRAITS, signed, _TRAITS), largest)
