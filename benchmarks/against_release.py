@@ -3,10 +3,12 @@
     python benchmarks/against_release.py nantes_31
     python benchmarks/against_release.py example --defaults 1 newest --repeats 5
     python benchmarks/against_release.py nantes_31 --front capex opex --set solve.gap=0.005
+    python benchmarks/against_release.py street_3 --front capex opex --set solve.gap=0.005
     python benchmarks/against_release.py STUDY --commit COMMIT --set clustering.days=4 --full-year
 
 The two take turns, and each goes first in every other round, so that a busy machine slows both.
 Both use the packages that are installed. A first, untimed run of one building compiles their code.
+`street_N`, for any number N, is 31 neighbours drawn from central Nantes, in another town's weather.
 """
 
 import argparse
@@ -14,6 +16,8 @@ import csv
 import io
 import json
 import os
+import random
+import re
 import statistics
 import subprocess
 import sys
@@ -41,6 +45,20 @@ DISTRICTS = {
         for size in (31, 200, 1000)
     },
 }
+CLIMATES = ("berlin", "geneva", "birmingham", "stockholm", "seattle")
+
+
+def street(seed, data, scratch):
+    """Unlike the named districts, it has its share of sheds, shops and blocks of flats."""
+    import geopandas
+
+    context = DISTRICTS["nantes_31"]["context"]
+    town = geopandas.read_file(data / context)
+    middles = town.centroid
+    distances = middles.distance(middles.iloc[random.Random(seed).randrange(len(town))])
+    town.loc[distances.nsmallest(31).index].to_file(scratch / "street.gpkg")
+    weather = f"weather/{CLIMATES[seed % len(CLIMATES)]}.epw"
+    return {"buildings": scratch / "street.gpkg", "context": context, "weather": weather}
 
 
 def check_out(commit, folder):
@@ -61,6 +79,8 @@ def study_of(district, data, earlier, scratch, districts=DISTRICTS):
     if district == "example":
         measure("example", scratch / "example", checkout=earlier)
         return scratch / "example" / "study.toml"
+    if drawn := re.fullmatch(r"street_(\d+)", district):
+        districts = {district: street(int(drawn[1]), data, scratch)}
     if district not in districts:
         return Path(district).resolve()
     paths = {key: (data / path).resolve().as_posix() for key, path in districts[district].items()}
@@ -83,7 +103,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("district", help=f"a study file, example, or {', '.join(DISTRICTS)}")
+    parser.add_argument("district", help=f"a study, example, street_N, {', '.join(DISTRICTS)}")
     parser.add_argument("--commit", default=RELEASE_1, help="default: release 1")
     parser.add_argument(
         "--defaults", choices=["1", "newest"], nargs="+", default=["1"], help="today's formats"

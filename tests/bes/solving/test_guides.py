@@ -1,5 +1,6 @@
 """Guides, scouts and loose binaries save time, and change no optimum and no bound."""
 
+from contextlib import closing
 from dataclasses import replace
 from itertools import product
 
@@ -106,6 +107,68 @@ def test_a_guides_duals_spare_lps_and_no_duals_make_a_bound_false(monkeypatch):
             held = block.linear.with_bounds(block.binaries, *branches.bounds(branch))
             best = least(held, cost)
             assert best is None or bound <= best + constant + 1e-5
+
+
+def sized(block, times):
+    """The same building, with its units allowed to be so many times as large."""
+    linear = block.linear
+    matrix = sparse.csr_array(linear.matrix * np.where(linear.integer, times, 1))
+    larger = replace(linear, matrix=matrix)
+    return Block(larger, block.columns, block.rows, block.shared, block.shared_fixed, block.places)
+
+
+def part_of(block, count):
+    """A building with only the first few binaries to decide, of which it may take one."""
+    columns, rows = block.binaries[:count], np.arange(min(count, 1))
+    matrix, ones = sparse.csr_array(np.ones((len(rows), count))), np.ones(len(rows))
+    linear = replace(block.linear.take(rows, columns), matrix=matrix)
+    linear = replace(linear, row_lower=0 * ones, row_upper=ones)
+    places = block.places[np.append(columns, len(block.columns) + rows)]
+    return Block(linear, columns, block.rows, block.shared[:, columns], block.shared_fixed, places)
+
+
+def priced_at_the_guess(program, blocks, is_worth=None):
+    """The replies, and the guide of each building that waited for one."""
+    weights = -program.price_guess
+    weights[program.shared_rows["totex"]] = 1
+    requests = [
+        Request(b, weights[own.rows], (branches.everything(len(own.binaries)),))
+        for b, own in enumerate(blocks)
+    ]
+    pricers, sent = ThreadPricers(blocks, 1), []
+    price = pricers.price
+    pricers.price = lambda wave, clock: sent.extend(wave) or price(wave, clock)
+    with closing(GuidedPricers(blocks, pricers)) as guided:
+        replies = guided.price(requests, Clock(), is_worth)
+    return replies, {r.building: r.follows for r in sent if r.follows is not None}
+
+
+def test_sheds_guide_no_heated_building_though_they_are_the_most_typical():
+    program = problem(3)[1]
+    heated = split(program).buildings
+    _, guides = priced_at_the_guess(program, [*heated, *[part_of(heated[0], 3)] * 5])
+    assert len(guides) == 8 - 2
+    assert all((own < 3) == (guide < 3) for own, guide in guides.items())
+
+
+def test_of_two_guides_that_are_as_near_the_larger_is_taken():
+    block = split(problem(2)[1]).buildings[0]
+    traits = np.array([kinship._traits(sized(block, times)) for times in (1, 1 / 1.5, 1.6)])
+    by_distance = np.linalg.norm(traits[1:] - traits[0], axis=1)
+    assert by_distance.argmin() == 0
+    assert kinship._apart(traits[:1], traits[1:]).argmin() == 1
+
+
+def test_a_building_with_nothing_to_decide_may_come_after_the_scouts(monkeypatch):
+    """Such as a shed with no demand and no room for PV, of which presolve leaves no column."""
+    monkeypatch.setattr(kinship, "_FEWEST_SCOUTS", 3)
+    program = problem(3)[1]
+    heated = split(program).buildings
+    empty = part_of(heated[0], 0)
+    replies, _ = priced_at_the_guess(program, [*heated * 2, *[empty] * 3], lambda scouts: False)
+    assert not all(reply.is_proof for reply in replies)
+    for reply in replies[6:]:
+        assert reply.columns[0].activity == pytest.approx(empty.shared_fixed)
 
 
 def test_buildings_that_imitate_the_scouts_leave_the_bound_true(monkeypatch):
