@@ -1,5 +1,6 @@
 """What a modeller sends on: `report.html` and `tables.xlsx`."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from bes.report.overview import batch_overview, front_overview
@@ -15,6 +16,7 @@ def write_report(
     folder: Path,
     title: str | None = None,
     drawings: Drawings | None = None,
+    tell: Callable[[str], None] = lambda stage: None,
 ) -> None:
     """Write both files into an existing folder. Designs among `drawings` are not read again."""
     if isinstance(subject, FrontTable):
@@ -26,4 +28,6 @@ def write_report(
     else:
         page, sheets = run_page(subject, title), run_sheets(subject)
     (folder / "report.html").write_text(page, encoding="utf-8", errors="replace", newline="\n")
-    write_workbook(sheets, folder / "tables.xlsx")
+    write_workbook(
+        sheets, folder / "tables.xlsx", lambda share: tell(f"Writing tables.xlsx, {share:.0%} done")
+    )

@@ -1,7 +1,7 @@
 """Tables as the sheets of one xlsx file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,23 +16,34 @@ from bes.results.files import FORMULA_STARTS, flat_table
 
 _MOST_ROWS = 1_048_575
 _WIDEST = 70
+_ROWS_BETWEEN_REPORTS = 1000
 
 
-def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
+def write_workbook(
+    sheets: Mapping[str, pd.DataFrame],
+    path: Path,
+    tell: Callable[[float], None] = lambda share: None,
+) -> None:
     """Write each table under its name. Text stays text, whatever it looks like.
 
-    A table that is too long for a sheet goes on in "NAME 2", "NAME 3" and so on.
+    A table that is too long for a sheet goes on in "NAME 2", "NAME 3" and so on. `tell` hears
+    the share of the rows that is written.
     """
-    book = Workbook(write_only=True)
+    book, done, total = Workbook(write_only=True), 0, sum(map(len, sheets.values()))
     for name, table in sheets.items():
         flat = flat_table(table)
         for part, start in enumerate(range(0, max(len(flat), 1), _MOST_ROWS)):
             sheet = book.create_sheet(f"{name} {part + 1}" if part else name)
-            _fill(sheet, flat.iloc[start : start + _MOST_ROWS])
+            for row in _laid_out(sheet, flat.iloc[start : start + _MOST_ROWS]):
+                if done % _ROWS_BETWEEN_REPORTS == 0:
+                    tell(done / total)
+                sheet.append([_cell(sheet, value) for value in row])
+                done += 1
     book.save(path)
 
 
-def _fill(sheet: Any, table: pd.DataFrame) -> None:
+def _laid_out(sheet: Any, table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """Give the sheet its header and widths, and return the rows that are to follow."""
     sheet.freeze_panes = "B2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(max(table.shape[1], 1))}{len(table) + 1}"
     header, columns = [], []
@@ -45,8 +56,7 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
         header[-1].font = Font(bold=True)
         columns.append(values)
     sheet.append(header)
-    for row in zip(*columns, strict=True):
-        sheet.append([_cell(sheet, value) for value in row])
+    return zip(*columns, strict=True)
 
 
 def _cell(sheet: Any, value: Any) -> Any:

@@ -51,7 +51,7 @@ class Result(Design):
             # On its own, so that a fault in the report cannot lose a long solve.
             tell("Writing the report")
             with output_folder(folder) as new:
-                write_report(self, new)
+                write_report(self, new, tell=tell)
 
     def _repr_html_(self) -> str:
         return result_html(self)

@@ -133,7 +133,8 @@ class BranchSearch:
             lent=guide.duals if guide else {},
             reach=(_GUIDES_REACH if guide else _FIRST_GUIDES_REACH) if guides else 0.0,
         )
-        theirs, guide = guide.bases if guide else {}, guide if guide and guide.ends else None
+        theirs = guide.bases if guide else {}
+        guide = guide if guide and guide.ends else None
         everything = branches.everything(len(self._binaries))
         is_whole = set(undecided) in ({everything}, self._cover)
         if guide and is_whole:
@@ -166,9 +167,8 @@ class BranchSearch:
         self._bases = own if is_whole else self._bases | own
         if is_whole:
             self._cover = set(bounds)
-        self._ready = {
-            b: self._ready[b] for b in self._ready.keys() & self._cover & self._bases.keys()
-        }
+        kept = self._cover & self._bases.keys()
+        self._ready = {b: ready for b, ready in self._ready.items() if b in kept}
         leaves = dict(sorted(run.leaves.items(), key=lambda item: -item[1].value))
         bases = theirs | own
         if winner := next(reversed(leaves), None):
@@ -194,11 +194,8 @@ class BranchSearch:
         linear = linear.with_bounds(binaries, lower, upper)
         if run.lent and run.starts.solved:
             # Like buildings differ most in the small parts beside the heating, such as their PV.
-            own, lent = (
-                run.duals[run.starts.solved[0]],
-                run.lent[branches.nearest(run.lent, branch)],
-            )
-            duals = np.where(run.is_aside, own, lent)
+            lent = run.lent[branches.nearest(run.lent, branch)]
+            duals = np.where(run.is_aside, run.duals[run.starts.solved[0]], lent)
             bound = dual_bound(linear, run.cost, duals)
             if bound >= run.best - run.tolerance:
                 run.bounds[branch], run.duals[branch] = bound, duals
@@ -223,9 +220,8 @@ class BranchSearch:
         if not is_solved and solver.getModelStatus() != highs.Status.kObjectiveBound:
             self._infeasible.add(branch)
             if solver.getBasis().valid:
-                run.starts.keep(
-                    branch, highs.basis_of(solver, linear, linear.lower), is_solved=False
-                )
+                ended = highs.basis_of(solver, linear, linear.lower)
+                run.starts.keep(branch, ended, is_solved=False)
             return None
         (x, duals), value = highs.values_and_duals(solver), solver.getObjectiveValue()
         run.loaded = highs.basis_of(solver, linear, x)

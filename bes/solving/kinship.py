@@ -125,7 +125,7 @@ def _waves(traits: Array, groups: Sequence[Indices]) -> list[list[int]]:
     waves, done, apart = list[list[int]](), 0, np.full(len(traits), np.inf)
     for left in groups:
         while len(left):
-            if guided := np.count_nonzero(np.isfinite(apart[left])):
+            if guided := int(np.isfinite(apart[left]).sum()):
                 size, rank = min(max(done // 4, 1), guided), apart[left]
             else:
                 # The most typical of those that have no guide starts a new line.

@@ -183,9 +183,8 @@ class Master:
         self._load(pool.best(self._reduced_costs(), wanted, _LOADED_AT_ONCE))
         effort = 0
         while True:
-            solution = self._run()
+            x, self._row_duals = self._run()
             effort += highs.iterations(self._solver)
-            x, self._row_duals = np.array(solution.col_value), np.array(solution.row_dual)
             reduced = self._reduced_costs()
             wanted = self._allowed & (reduced < -_USUAL)
             wanted[self._loaded] = False
@@ -211,17 +210,18 @@ class Master:
             self._row_duals[: self._rows],
             shares,
             district,
-            np.array(solution.row_value[: self._rows]) + self._base,
+            np.array(self._solver.getSolution().row_value[: self._rows]) + self._base,
             effort,
         )
         self._unload_resting()
         return mix
 
-    def _run(self) -> Any:
+    def _run(self) -> tuple[Array, Array]:
+        """The columns' values and the rows' duals."""
         # Even after columns are forbidden, the primal method takes less than half the dual's time.
-        solution = self._run_once(highs.PRIMAL)
+        x, duals = self._run_once(highs.PRIMAL)
         for is_cold in (False, True):
-            if not self._leans_on_tolerance(np.array(solution.col_value[self._first_mix :])):
+            if not self._leans_on_tolerance(x[self._first_mix :]):
                 break
             if is_cold:
                 self._unload(np.flatnonzero(~self._allowed[self._loaded]))
@@ -230,15 +230,15 @@ class Master:
                 # Mostly the error has only built up in the factors of the basis.
                 self._solver.setBasis(self._solver.getBasis())
             highs.set_options(self._solver, primal_feasibility_tolerance=_TIGHTEST)
-            solution = self._run_once(highs.DUAL)
+            x, duals = self._run_once(highs.DUAL)
             highs.set_options(self._solver, primal_feasibility_tolerance=_USUAL)
-        return solution
+        return x, duals
 
-    def _run_once(self, strategy: int) -> Any:
+    def _run_once(self, strategy: int) -> tuple[Array, Array]:
         highs.set_options(self._solver, simplex_strategy=strategy)
         if not highs.solve_lp(self._solver):
             raise SolverError("HiGHS found no solution of a master problem that always has one")
-        return self._solver.getSolution()
+        return highs.values_and_duals(self._solver)
 
     def _leans_on_tolerance(self, weights: Array) -> bool:
         """Whether a held column is above zero, or a building's weights miss 1, by enough to count.

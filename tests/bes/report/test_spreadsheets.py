@@ -83,3 +83,10 @@ def test_the_workbook_agrees_with_the_other_files(run_folder, summary, ids):
     assert figures["reference"]["gwp_kg"] == pytest.approx(summary["reference"]["gwp_kg"])
     assert read["accounts"]["capex"].sum() == pytest.approx(summary["capex"])
     assert read["study"].set_index("key")["value"]["district.buildings"] == "block.gpkg"
+
+
+def test_a_long_workbook_says_how_far_it_is(tmp_path):
+    sheets = {"a": pd.DataFrame({"x": range(1500)}), "b": pd.DataFrame({"x": range(2500)})}
+    shares = []
+    workbook.write_workbook(sheets, tmp_path / "long.xlsx", shares.append)
+    assert shares == [0, 0.25, 0.5, 0.75]

@@ -121,7 +121,7 @@ def test_a_stopped_town_goes_on_from_its_finished_districts(tmp_path, monkeypatc
 
     monkeypatch.setattr(splitting, "FEWEST_BUILDINGS", 1)
     monkeypatch.setattr(designing, "design_district", stopping)
-    monkeypatch.setattr("bes.runs.result.write_report", lambda *_: None)
+    monkeypatch.setattr("bes.runs.result.write_report", lambda *_, **__: None)
     monkeypatch.setattr("bes.results.design._ROWS_AT_ONCE", 50)
     with pytest.raises(KeyboardInterrupt):
         bes.run(study, tmp_path / "out", workers=1)
