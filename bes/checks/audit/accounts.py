@@ -36,17 +36,20 @@ _OTHER_ITEMS = (
 
 
 def check_accounts(ledger: Ledger) -> None:
-    own, shared = ledger["building_accounts"], ledger["shared_accounts"]
+    own, shared = ledger.design["building_accounts"], ledger.design["shared_accounts"]
     expected_own, expected_shared = xr.zeros_like(own), xr.zeros_like(shared)
+    accounts, items_there = own.indexes["account"], own.indexes["item"]
     entries = [*_units(ledger), *_tiers(ledger), *electricity_bills(ledger), *_impacts(ledger)]
     entries += [*_fuels(ledger), *_comfort(ledger), *ledger.entries]
     for account, item, amount in (*entries, *_score(ledger, entries), *_on_request(ledger)):
-        if item not in own["item"]:
+        if item not in items_there:
             ledger.equal(f"{account} of {item}", 0.0, amount)
-        elif "building" in amount.dims:
-            expected_own.loc[account, item] += amount
+            continue
+        place = accounts.get_loc(account), items_there.get_loc(item)
+        if "building" in amount.dims:
+            expected_own.values[place] += amount.values
         else:
-            expected_shared.loc[account, item] += amount.sum()
+            expected_shared.values[place] += amount.sum().values
     # A user's own technology may charge running costs and impacts that only it can work out.
     items = [*ledger.settings["units"], *_fuel_tables(ledger), *_OTHER_ITEMS]
     known = own["item"].isin(items) & (own["account"] != "ramp")
@@ -131,7 +134,7 @@ def _units(ledger: Ledger) -> Iterator[Entry]:
 def _on_facades(ledger: Ledger, name: str) -> xr.DataArray:
     if not ledger.design.sizes["option"]:
         return 0.0 * ledger["surface_usable_m2"]
-    kind = ledger["surface_kind"].sel(surface=ledger["option_surface"]).values
+    kind = ledger.design["surface_kind"].sel(surface=ledger["option_surface"]).values
     kwp = ledger[f"{name}_option_kwp"] * (kind == "facade")
     return ledger.sum_to(kwp, ledger["option_surface"], "surface")
 

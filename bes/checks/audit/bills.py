@@ -82,7 +82,7 @@ def _bill(
         peaks_kw = _by_month(ledger, bought_kw).max().sum()
         yield "demand_charge", paid.copy(data=rise * price * peaks_kw.to_numpy())
     for number, charge in enumerate(tariff.get("demand_charges", [])):
-        window = ledger["in_window"].sel(window=f"{prefix}window_{number}").values.ravel()
+        window = ledger.design["in_window"].sel(window=f"{prefix}window_{number}").values.ravel()
         peaks = _by_month(ledger, bought_kw, window).max().reindex(charge["months"], fill_value=0)
         over_kw = (peaks[~peaks.index.duplicated()] - charge["above_kw"]).clip(lower=0)
         amount = charge["per_kw_month"] * over_kw.sum() + charge["per_kw_year"] * over_kw.max()

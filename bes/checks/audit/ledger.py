@@ -1,6 +1,7 @@
 """The design under audit, and the faults found in it."""
 
 import json
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -18,33 +19,49 @@ _A_FLOW_AT = {
 }
 
 
-class Ledger:
-    """A design's arrays by name, its settings as plain tables, and comparisons that keep score."""
+class Arrays:
+    """A design's arrays by name, without their labels.
+
+    All come from one design, so their labels agree. To align them at each step would take longer
+    than the rest of the audit.
+    """
 
     def __init__(self, design: xr.Dataset) -> None:
-        self.design, self.before_renovation = _as_built(design), design
+        self.design, self._bare = design, dict[Hashable, xr.DataArray]()
+
+    def __getitem__(self, name: Hashable) -> xr.DataArray:
+        if name not in self._bare:
+            self._bare[name] = xr.DataArray(self.design.variables[name], name=name)
+        return self._bare[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.design
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self[name] if name in self else default  # noqa: SIM401
+
+
+class Ledger(Arrays):
+    """A design as it is built, its settings as plain tables, and comparisons that keep score."""
+
+    def __init__(self, design: xr.Dataset) -> None:
+        super().__init__(_as_built(design))
+        self.before_renovation = Arrays(design)
         self.settings: dict[str, Any] = json.loads(design.attrs["settings"])
         self.step_h = float(design["step_h"])
         self.faults: list[str] = []
         self.entries: list[Entry] = []
 
-    def __getitem__(self, name: str) -> xr.DataArray:
-        return self.design[name]
-
-    def get(self, name: str, default: Any = None) -> Any:
-        """A dataset's own `get` takes milliseconds over a missing name, looking for a like one."""
-        return self.design[name] if name in self.design else default  # noqa: SIM401
-
     def flows(self, direction: str, carrier: str, owner: str = "building") -> list[xr.DataArray]:
         return [
-            self.design[name]
+            self[name]
             for name, kw in self.design.variables.items()
             if kw.attrs.get(direction) == carrier and owner in kw.dims
         ]
 
     def with_role(self, role: str) -> list[xr.DataArray]:
         named = self.design.variables.items()
-        return [self.design[name] for name, own in named if own.attrs.get("role") == role]
+        return [self[name] for name, own in named if own.attrs.get("role") == role]
 
     def expect(self, account: str, item: str, amount: xr.DataArray) -> None:
         """Note an amount that a unit's own rule says the accounts must hold."""
@@ -74,15 +91,14 @@ class Ledger:
         return (
             state.roll(step=1)
             if start is None
-            else state.roll(step=1).where(state["step"] > 0, start)
+            else state.roll(step=1).where(self["step"] > 0, start)
         )
 
     def sum_to(self, values: xr.DataArray, owners: xr.DataArray, dim: str) -> xr.DataArray:
         """Add the rows of `values` up by their owners, which are labels of `dim`."""
         summed = np.zeros((self.design.sizes[dim], *values.shape[1:]))
         np.add.at(summed, self.design.indexes[dim].get_indexer(owners.values), values.values)
-        dims = (dim, *values.dims[1:])
-        return xr.DataArray(summed, {name: self.design[name] for name in dims}, dims)
+        return xr.DataArray(summed, dims=(dim, *values.dims[1:]))
 
     def at_most(self, what: str, left: Amount, right: Amount, where: Amount = True) -> None:
         self._score(what, left, right, where, "is above", lambda excess: excess)
@@ -93,18 +109,18 @@ class Ledger:
     def _score(
         self, what: str, left: Amount, right: Amount, where: Amount, verb: str, measure: Any
     ) -> None:
-        # All sides come from one design, so their labels agree. Aligning them would take longer
-        # than the rest of the audit.
         sides = [side for side in (left, right, where) if isinstance(side, xr.DataArray)]
         sizes = {dim: size for side in sides for dim, size in side.sizes.items()}
         own, other, counted = (
             xr.as_variable(side).set_dims(sizes).values for side in (left, right, where)
         )
+        if not np.any(counted.astype(bool) & ~(measure(own - other) <= _ABSOLUTE)):
+            return
         allowed = _ABSOLUTE + _RELATIVE * np.abs(np.nan_to_num(other, posinf=0, neginf=0))
         miss = np.where(counted, np.nan_to_num(measure(own - other) - allowed, nan=np.inf), 0)
         if (miss > 0).any():
             worst = np.unravel_index(miss.argmax(), miss.shape)
-            labels = {dim: side[dim].values for side in sides for dim in side.dims}
+            labels = {dim: self.design[dim].values for dim in sizes}
             place = ", ".join(
                 f"{dim} {labels[dim][at]}" for dim, at in zip(sizes, worst, strict=True)
             )

@@ -142,8 +142,8 @@ def _store(
     ):
         period, carried_kwh = ledger["period_of_day"], ledger[f"{name}_carried_kwh"]
         left = (1 - unit["loss_per_hour"]) ** ((ledger["step"] + 1) * ledger.step_h)
-        by_day_kwh = stored_kwh.sel(period=period, drop=True) + carried_kwh * left
-        morning_kwh = ledger[f"{name}_stored_kwh_start"].sel(period=period, drop=True) + carried_kwh
+        by_day_kwh = stored_kwh.isel(period=period) + carried_kwh * left
+        morning_kwh = ledger[f"{name}_stored_kwh_start"].isel(period=period) + carried_kwh
         evening_kwh = by_day_kwh.isel(step=-1, drop=True)
         ledger.equal(f"{name} overnight", morning_kwh, evening_kwh.roll(day=1))
         _within(ledger, f"{name} content on each day", by_day_kwh, full_kwh)

@@ -23,7 +23,7 @@ def check_rating(ledger: Ledger) -> None:
         return kw if kva is None else kva * table["power_factor"]
 
     nearest = []
-    for name, chosen_kw in rating_kw.to_series().items():
+    for name, chosen_kw in zip(ledger["transformer"].values, rating_kw.values, strict=True):
         own = table["by_id"].get(name, table)
         existing_kw = in_kw(own["existing_kw"], own["existing_kva"])
         if existing_kw is None:

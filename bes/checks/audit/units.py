@@ -13,7 +13,7 @@ def each_unit(ledger: Ledger) -> Iterator[tuple[str, Table, xr.DataArray]]:
     """The name, parameters and size of each unit in the design."""
     for key, size in ledger.design.variables.items():
         if name := size.attrs.get("size_of"):
-            yield name, ledger.settings["units"][name], ledger.design[key]
+            yield name, ledger.settings["units"][name], ledger[key]
 
 
 def rule(ledger: Ledger, unit: Table, key: str) -> xr.DataArray:
