@@ -2,18 +2,21 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from bes.solving import branches, highs
+from bes.solving import branches
 from bes.solving.blocks import Block
+from bes.solving.branch_lp import BranchLp, Empty, Ended, Posed
 from bes.solving.branches import FREE, Branch
 from bes.solving.guide import Guide
 from bes.solving.highs import Basis
-from bes.solving.linear import Array, Linear, dual_bound, implied_upper
+from bes.solving.linear import Array, DualBound, Linear, implied_upper
 from bes.solving.outcome import Clock
 from bes.solving.packed import Packed
 from bes.solving.starts import Starts, near
@@ -24,6 +27,14 @@ _FAR = 3
 # earnings. Duals that only just rule the branch out would not do so next door. The first guide goes
 # furthest, since the branch may win for another building, and half a solution would be no start.
 _FIRST_GUIDES_REACH, _GUIDES_REACH = 1.0, 0.03
+
+_Lane = Callable[[], list[Ended | Empty]]
+Beside = Callable[[_Lane], _Lane]
+"""Offers work to an idle thread. What it returns waits for that, or does the work itself."""
+
+
+def in_turn(work: _Lane) -> _Lane:
+    return work
 
 
 @dataclass(frozen=True)
@@ -41,21 +52,20 @@ class _Run:
 
     Attributes:
         linear, if_zero: The block's, opened once for all its LPs.
-        held: The columns' lower and upper bounds, as the solver has them.
+        lanes: One, or two that share the LPs between them.
         is_aside: For each row, as the block has it.
         lent: A guide's duals.
         reach, beyond: How far past the best design an LP is taken, as a share and as an amount.
         duals: Those that gave each branch its bound.
-        loaded: The basis at which the solver stands.
         waiting: A heap of those that left a binary undecided, each with its bound and that binary.
     """
 
-    solver: highspy.Highs
+    lanes: list[BranchLp]
     linear: Linear
     if_zero: tuple[NDArray[np.bool_], NDArray[np.bool_]]
     cost: Array
+    dual_bound: DualBound
     clock: Clock
-    held: tuple[Array, Array]
     is_aside: NDArray[np.bool_]
     starts: Starts
     tolerance: float
@@ -65,7 +75,6 @@ class _Run:
     beyond: float = 0.0
     bounds: dict[Branch, float] = field(default_factory=dict)
     duals: dict[Branch, Array] = field(default_factory=dict)
-    loaded: Basis | None = None
     waiting: list[tuple[float, Branch, int]] = field(default_factory=list)
     leaves: dict[Branch, Leaf] = field(default_factory=dict)
 
@@ -91,15 +100,15 @@ class BranchSearch:
     rises, so a branch is left as soon as it passes the best design.
     """
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, beside: Beside) -> None:
         linear = block.linear
-        self._block, self._binaries = block, block.binaries
+        self._block, self._binaries, self._beside = block, block.binaries, beside
         # A little room keeps the rows, and not these bounds, in charge.
         upper = implied_upper(linear)
         upper = np.where(np.isinf(linear.upper), upper + 0.01 * np.abs(upper) + 1e-6, linear.upper)
         self._upper = Packed(upper)
         self._bases: dict[Branch, Basis] = {}
-        # The same in HiGHS's own form. Converting a basis takes a quarter of a warm LP's time.
+        # The same in HiGHS's own form.
         self._ready: dict[Branch, tuple[Basis, highspy.HighsBasis]] = {}
         # The last branches that held every feasible pattern.
         self._cover: set[Branch] = set()
@@ -117,21 +126,26 @@ class BranchSearch:
         guide: Guide | None = None,
         guides: bool = False,
     ) -> Found:
-        """Search best first. `guides` says whether others will start from what it finds."""
+        """Search best first. `guides` says whether others will start from what it finds.
+
+        All others wait for the first guide, so it has two lanes. It has them on one thread too,
+        so that nothing depends on the number of workers.
+        """
+        is_first = guides and not guide
         linear = replace(self._block.linear, upper=self._upper.open())
         is_aside = self._block.is_aside
         run = _Run(
-            solver=highs.load_for_warm_starts(linear, cost),
+            lanes=[BranchLp(linear, cost) for _ in range(2 if is_first else 1)],
             linear=linear,
             if_zero=self._block.if_zero,
             cost=cost,
+            dual_bound=DualBound(linear, cost),
             clock=clock,
-            held=(linear.lower, linear.upper),
             is_aside=is_aside[len(cost) :],
             starts=Starts(self._bases, guide, self._apart, is_aside),
             tolerance=tolerance,
             lent=guide.duals if guide else {},
-            reach=(_GUIDES_REACH if guide else _FIRST_GUIDES_REACH) if guides else 0.0,
+            reach=_FIRST_GUIDES_REACH if is_first else _GUIDES_REACH * guides,
         )
         theirs = guide.bases if guide else {}
         guide = guide if guide and guide.ends else None
@@ -144,13 +158,13 @@ class BranchSearch:
             undecided = [part for own in undecided for part in branches.divide(own, guide.ends)]
             self._last = {end: -1 / (1 + rank) for rank, end in enumerate(guide.ends)}
         # In the order of their last bounds, so that the best design is met early.
-        for branch in sorted(undecided, key=lambda branch: self._last.get(branch, 0.0)):
-            self._visit(run, branch)
+        undecided = sorted(undecided, key=lambda branch: self._last.get(branch, 0.0))
+        self._visit(run, undecided[:1])
+        self._visit(run, undecided[1:])
         while run.waiting and run.waiting[0][0] < run.best - tolerance:
             _, branch, binary = heapq.heappop(run.waiting)
             del run.bounds[branch]
-            for choice in (1, 0):
-                self._visit(run, branches.decide(branch, binary, choice))
+            self._visit(run, [branches.decide(branch, binary, choice) for choice in (1, 0)])
         return self._finish(run, is_whole, theirs)
 
     def _finish(self, run: _Run, is_whole: bool, theirs: dict[Branch, Basis]) -> Found:
@@ -180,12 +194,31 @@ class BranchSearch:
     def basis_near(self, branch: Branch) -> Basis | None:
         return near(self._bases, branch)
 
-    def _visit(self, run: _Run, branch: Branch) -> None:
-        run.clock.check()
+    def _visit(self, run: _Run, group: list[Branch]) -> None:
+        """Bound these branches. In a single lane, each gains from those before it."""
+        count = len(run.lanes)
+
+        def solve(lane: BranchLp, lps: list[Posed]) -> list[Ended | Empty]:
+            ends = []
+            for lp in lps:
+                run.clock.check()
+                ends.append(lane.solve(lp))
+            return ends
+
+        for together in [group] if count > 1 else ([branch] for branch in group):
+            posed = {branch: lp for branch in together if (lp := self._pose(run, branch))}
+            lps = list(posed.values())
+            work = [partial(solve, lane, lps[at::count]) for at, lane in enumerate(run.lanes)]
+            ends = [wait() for wait in (work[0], *map(self._beside, work[1 : len(lps)]))]
+            for at, (branch, lp) in enumerate(posed.items()):
+                self._record(run, branch, lp.linear, ends[at % count][at // count])
+
+    def _pose(self, run: _Run, branch: Branch) -> Posed | None:
+        """None if the branch is empty, or the guide's duals rule it out."""
         binaries, allows = self._binaries, self._block.only_allows
         (lower, upper), (idle_without, needed) = branches.bounds(branch), run.if_zero
         if (upper < needed).any() or any(branches.holds(b, branch) for b in self._infeasible):
-            return
+            return None
         idle = idle_without[upper == 0].any(axis=0)
         linear = replace(run.linear, upper=np.where(idle, run.linear.lower, run.linear.upper))
         # A binary that can only loosen rows may as well be 1 when it costs nothing.
@@ -196,45 +229,30 @@ class BranchSearch:
             # Like buildings differ most in the small parts beside the heating, such as their PV.
             lent = run.lent[branches.nearest(run.lent, branch)]
             duals = np.where(run.is_aside, run.duals[run.starts.solved[0]], lent)
-            bound = dual_bound(linear, run.cost, duals)
+            bound = run.dual_bound(duals, linear.lower, linear.upper)
             if bound >= run.best - run.tolerance:
                 run.bounds[branch], run.duals[branch] = bound, duals
-                return
-        if (x := self._solve(run, branch, linear, run.starts.choose(branch))) is not None:
-            self._judge(run, branch, x, lower < upper)
+                return None
+        start = run.starts.choose(branch)
+        ready = (own for plain, own in self._ready.values() if plain is start)
+        return Posed(linear, start, next(ready, None), run.best + run.beyond)
 
-    def _solve(
-        self, run: _Run, branch: Branch, linear: Linear, basis: Basis | None
-    ) -> Array | None:
-        """Bound the branch by its LP. Returns the solution, if the LP got that far."""
-        solver = run.solver
-        moved = np.flatnonzero((linear.lower != run.held[0]) | (linear.upper != run.held[1]))
-        run.held = linear.lower, linear.upper
-        solver.changeColsBounds(len(moved), moved, linear.lower[moved], linear.upper[moved])
-        ready = (own for plain, own in self._ready.values() if plain is basis)
-        # A solver that keeps its basis also keeps the factors of it.
-        highs.start_from(solver, None if basis is run.loaded else next(ready, basis), highs.DUAL)
-        highs.set_options(solver, objective_bound=run.best + run.beyond)
-        is_solved = highs.solve_lp(solver)
-        run.loaded = None
-        if not is_solved and solver.getModelStatus() != highs.Status.kObjectiveBound:
+    def _record(self, run: _Run, branch: Branch, linear: Linear, end: Ended | Empty) -> None:
+        if isinstance(end, Empty):
             self._infeasible.add(branch)
-            if solver.getBasis().valid:
-                ended = highs.basis_of(solver, linear, linear.lower)
-                run.starts.keep(branch, ended, is_solved=False)
-            return None
-        (x, duals), value = highs.values_and_duals(solver), solver.getObjectiveValue()
-        run.loaded = highs.basis_of(solver, linear, x)
-        run.starts.keep(branch, run.loaded, is_solved=is_solved)
-        self._ready[branch] = run.loaded, solver.getBasis()
-        run.duals[branch] = duals
-        if not is_solved:
-            run.bounds[branch] = max(run.best, dual_bound(linear, run.cost, duals))
-            return None
-        run.bounds[branch] = value
+            if end.basis is not None:
+                run.starts.keep(branch, end.basis, is_solved=False)
+            return
+        run.starts.keep(branch, end.basis, is_solved=end.value is not None)
+        self._ready[branch], run.duals[branch] = (end.basis, end.ready), end.duals
+        if end.value is None:
+            bound = run.dual_bound(end.duals, linear.lower, linear.upper)
+            run.bounds[branch] = max(run.best, bound)
+            return
+        run.bounds[branch] = end.value
         if len(run.starts.solved) == 1:
-            run.beyond = run.reach * float(np.abs(run.cost) @ np.abs(x))
-        return x
+            run.beyond = run.reach * float(np.abs(run.cost) @ np.abs(end.x))
+        self._judge(run, branch, end.x, linear.lower[self._binaries] < linear.upper[self._binaries])
 
     def _judge(self, run: _Run, branch: Branch, x: Array, is_free: NDArray[np.bool_]) -> None:
         """Queue the branch if it needs a split, and keep any design that its solution gives."""

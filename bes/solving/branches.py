@@ -6,6 +6,7 @@ free is a pattern.
 
 import operator
 from collections.abc import Iterable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -50,10 +51,11 @@ def divide(branch: Branch, like: Iterable[Branch]) -> list[Branch]:
 
 
 def nearest(others: Iterable[Branch], branch: Branch) -> Branch:
+    return min(others, key=partial(_distance, branch))
+
+
+@lru_cache(maxsize=2**14)
+def _distance(one: Branch, other: Branch) -> tuple[int, int]:
     """Choices that disagree count first, and then those that only one of the two has made."""
-
-    def distance(other: Branch) -> tuple[int, int]:
-        differing = [pair for pair in zip(branch, other, strict=True) if pair[0] != pair[1]]
-        return sum(FREE not in pair for pair in differing), len(differing)
-
-    return min(others, key=distance)
+    differing = [pair for pair in zip(one, other, strict=True) if pair[0] != pair[1]]
+    return sum(FREE not in pair for pair in differing), len(differing)

@@ -81,7 +81,9 @@ class Generator:
         mix = master.solve()
         if self._at_centre is None:
             # What a held building gains says nothing of the others.
-            self._at_centre, _, _ = self._round(self.centre, mix, _CLOSE, whole=master.holds_any)
+            self._at_centre, _, _ = self._round(
+                self.centre, mix, master.valid(mix.duals), _CLOSE, whole=master.holds_any
+            )
         fruitless = 0
         for _ in range(round(rounds * math.sqrt(turns))):
             self._clock.check()
@@ -92,8 +94,9 @@ class Generator:
                 return mix
             master.drop_idle(self.centre)
             blend = smoothing if math.isfinite(best) else 0.0
-            duals = master.valid(blend * self.centre + (1 - blend) * master.valid(mix.duals))
-            value, rises, helps = self._round(duals, mix)
+            theirs = master.valid(mix.duals)
+            duals = master.valid(blend * self.centre + (1 - blend) * theirs)
+            value, rises, helps = self._round(duals, mix, theirs)
             if value > min(best, *master.lagrangian(self.centre)):
                 self.centre, self._at_centre = duals, value
 
@@ -112,15 +115,15 @@ class Generator:
         return master.solve()
 
     def _round(
-        self, duals: Array, mix: Mix, close: float = 0.0, *, whole: bool = False
+        self, duals: Array, mix: Mix, theirs: Array, close: float = 0.0, *, whole: bool = False
     ) -> tuple[float, bool, bool]:
         """Price the buildings whose turn it is, and take the others to gain as they do.
 
         Returns:
-            An estimate of the Lagrangian, whether it rises towards the mix's duals, and whether a
-            new column improves on the mix.
+            An estimate of the Lagrangian, whether it rises towards `theirs`, which are the mix's
+            duals, and whether a new column improves on the mix.
         """
-        master, theirs = self._master, self._master.valid(mix.duals)
+        master = self._master
         wanted = len(mix.shares) if whole else min(mix.effort / _EFFORT_A_BUILDING, len(mix.shares))
         buildings = list[int]()
         while len(buildings) < max(wanted, 1):
@@ -191,7 +194,7 @@ class Generator:
     def _values(self, building: int, columns: list[Column], duals: Array) -> list[float]:
         rows = self._blocks.buildings[building].rows
         weights = self._goal[rows] - duals[rows]
-        return [float(weights @ column.activity) for column in columns]
+        return [weights.dot(column.activity) for column in columns]
 
     def _by_pattern(
         self, building: int, columns: list[Column], duals: Array

@@ -38,11 +38,13 @@ class Guide:
         places = block.places
         position = np.full(np.append(self.places, places).max() + 1, -1)
         position[self.places] = np.arange(len(self.places))
-        theirs = position[places]
-        is_row = np.arange(len(theirs)) >= len(block.columns)
-        otherwise = np.where(is_row, highs.BASIC, highs.AT_LOWER).astype(np.int8)
+        theirs = position.take(places)
+        of_columns, of_rows = np.split(theirs, [len(block.columns)])
+        # What it lacks is taken from the end, where the stand-ins are put.
+        statuses = np.append(np.where(of_columns < 0, -2, of_columns), of_rows)
+        otherwise = np.array([highs.AT_LOWER, highs.BASIC], dtype=np.int8)
         their_columns = len(self.places) - len(next(iter(self.duals.values()), ()))
-        their_rows = np.where(theirs < 0, -1, theirs - their_columns)[is_row]
+        their_rows = np.where(of_rows < 0, -1, of_rows - their_columns)
         number = {column: at for at, column in enumerate(self.binaries.tolist())}
         binaries = [number.get(column) for column in theirs[block.binaries].tolist()]
 
@@ -53,8 +55,8 @@ class Guide:
             places,
             block.binaries,
             tuple(dict.fromkeys(map(own, self.ends))),
-            {own(b): np.where(theirs < 0, otherwise, old[theirs]) for b, old in self.bases.items()},
+            {own(b): np.append(old, otherwise).take(statuses) for b, old in self.bases.items()},
             {own(b): count for b, count in self.moved.items()},
-            {own(b): np.append(old, 0.0)[their_rows] for b, old in self.duals.items()},
+            {own(b): np.append(old, 0.0).take(their_rows) for b, old in self.duals.items()},
             self.best and own(self.best),
         )

@@ -1,5 +1,6 @@
 """HiGHS, with its silent failures turned into errors."""
 
+import struct
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -109,10 +110,13 @@ def start_from(
     set_options(highs, simplex_strategy=strategy, simplex_iteration_limit=most)
     if isinstance(basis, np.ndarray):
         is_square = np.count_nonzero(basis == BASIC) == len(basis) - columns
-        statuses, basis = _STATUSES[basis], highspy.HighsBasis()
+        statuses, basis = _STATUSES.take(basis), highspy.HighsBasis()
         # HiGHS would otherwise factor it once to check it, and again to solve.
         basis.alien = not is_square
-        basis.col_status, basis.row_status = (own.tolist() for own in np.split(statuses, [columns]))
+        basis.col_status, basis.row_status = (
+            statuses[:columns].tolist(),
+            statuses[columns:].tolist(),
+        )
     if basis is not None:
         highs.setBasis(basis)
 
@@ -121,8 +125,9 @@ def basis_of(highs: highspy.Highs, linear: Linear, x: Array) -> Basis:
     """The basis at which an LP ended, at the point `x`."""
     basis = np.full(sum(linear.matrix.shape), AT_LOWER, dtype=np.int8)
     basis[: len(x)][(x >= linear.upper) & (x > linear.lower)] = AT_UPPER
-    basic = highs.getBasicVariables()[1]  # type: ignore[attr-defined]
-    basis[np.where(basic >= 0, basic, len(x) - 1 - basic)] = BASIC
+    # Rows are numbered from -1 downwards, so they are marked from the end and then turned round.
+    basis[highs.getBasicVariables()[1].astype(np.intp)] = BASIC  # type: ignore[attr-defined]
+    basis[len(x) :] = basis[len(x) :][::-1]
     return basis
 
 
@@ -157,9 +162,15 @@ def values_and_duals(highs: highspy.Highs) -> tuple[Array, Array]:
     return _array(solution.col_value), _array(solution.row_dual)
 
 
+def duals(highs: highspy.Highs) -> Array:
+    return _array(highs.getSolution().row_dual)
+
+
 def _array(numbers: list[float]) -> Array:
-    """A third quicker than `np.array`, which first looks at each number's type."""
-    return np.fromiter(numbers, float, len(numbers))
+    """Three times as quick as `np.array`, which first looks at each number's type."""
+    array = np.empty(len(numbers))
+    struct.Struct(f"{len(numbers)}d").pack_into(array.data, 0, *numbers)
+    return array
 
 
 def run_interruptibly(highs: highspy.Highs) -> None:

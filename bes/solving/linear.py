@@ -153,15 +153,26 @@ def parts_of(matrix: sparse.csr_array) -> tuple[int, Indices, Indices]:
     return count, part[:rows], part[rows:]
 
 
-def dual_bound(linear: Linear, cost: Array, duals: Array) -> float:
+class DualBound:
     """A lower bound on the least cost, which holds whatever the rows' duals are."""
-    side = np.where(duals > 0, linear.row_lower, linear.row_upper)
-    priced = np.isfinite(side)
-    reduced = cost - linear.matrix.T @ np.where(priced, duals, 0.0)
-    at = np.where(reduced > 0, linear.lower, np.where(reduced < 0, linear.upper, 0.0))
-    # As in HiGHS, a reduced cost within its tolerance does not run off to infinity.
-    at[np.isinf(at) & (np.abs(reduced) <= _TOLERANCE)] = 0
-    return float(duals[priced] @ side[priced] + reduced @ at)
+
+    def __init__(self, linear: Linear, cost: Array) -> None:
+        self._cost, self._transposed = cost, linear.matrix.T
+        sides = np.array([linear.row_lower, linear.row_upper])
+        self._is_side = is_side = np.isfinite(sides).astype(float)
+        self._sides = np.where(is_side, sides, 0.0)
+
+    def __call__(self, duals: Array, lower: Array, upper: Array) -> float:
+        """Within these bounds on the columns."""
+        rising = np.maximum(duals, 0.0) * self._is_side[0]
+        falling = np.minimum(duals, 0.0) * self._is_side[1]
+        reduced = self._cost - self._transposed @ (rising + falling)
+        if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
+            # As in HiGHS, a reduced cost within its tolerance does not run off to infinity.
+            lower = np.where(np.isinf(lower) & (reduced <= _TOLERANCE), 0.0, lower)
+            upper = np.where(np.isinf(upper) & (reduced >= -_TOLERANCE), 0.0, upper)
+        of_columns = np.maximum(reduced, 0.0) @ lower + np.minimum(reduced, 0.0) @ upper
+        return float(rising @ self._sides[0] + falling @ self._sides[1] + of_columns)
 
 
 def presolve(linear: Linear) -> Reduced | None:

@@ -78,6 +78,7 @@ class Master:
         self.district = self._limits = district = blocks.district
         self.binaries = np.flatnonzero(district.integer).astype(np.int32)
         self._rows, self._own = district.matrix.shape
+        self._by_column, self._sizes = district.matrix.T, abs(district.matrix).T
         self._first_mix = self._own + 2 * self._rows
         self._pool = ColumnPool(blocks, first)
         self._base = self._pool.base
@@ -129,7 +130,7 @@ class Master:
         self._goal, self._penalty = goal, penalty
         self._costs = self._pool.values(goal)
         mixes = self._costs[self._loaded]
-        costs = np.concatenate([self.district.matrix.T @ goal, penalty, penalty, mixes])
+        costs = np.concatenate([self._by_column @ goal, penalty, penalty, mixes])
         self._solver.changeColsCost(len(costs), _range(len(costs)), costs)
 
     def add(self, columns: Iterable[tuple[int, Column]]) -> None:
@@ -276,12 +277,10 @@ class Master:
         district, prices = self.district, self._goal - duals
         lower, upper = district.lower.copy(), district.upper.copy()
         lower[self.binaries], upper[self.binaries] = self._binary_bounds()
-        reduced = district.matrix.T @ prices
+        reduced = self._by_column @ prices
         at = np.where(reduced > 0, lower, upper)
         endless = np.isinf(at)
-        if (np.abs(reduced) > 1e-6 + 1e-8 * (abs(district.matrix).T @ np.abs(prices)))[
-            endless
-        ].any():
+        if (np.abs(reduced) > 1e-6 + 1e-8 * (self._sizes @ np.abs(prices)))[endless].any():
             return -math.inf
         priced = duals != 0
         side = np.where(duals > 0, district.row_lower, district.row_upper)

@@ -92,7 +92,7 @@ class Pooled:
             solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
             highs.solve_lp(solver)
             worth = -solver.getObjectiveValue()
-            parts += [np.array(solver.getSolution().row_dual), np.array([worth])]
+            parts += [highs.duals(solver), np.array([worth])]
         return np.concatenate(parts)
 
     def join(self, by_building: list[Array], district: Array) -> Array:

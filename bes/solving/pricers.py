@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Protocol
+from functools import partial
+from typing import Protocol, TypeVar
 
 from bes.solving.blocks import Block
 from bes.solving.outcome import Clock
 from bes.solving.pricing import Pricer, Reply, Request
+
+T = TypeVar("T")
 
 # On Windows, Ctrl-C is heard only between waits.
 _POLL_S = 0.25
@@ -33,8 +36,8 @@ class ThreadPricers:
     """Pricers on this machine. HiGHS releases the GIL, so threads are enough."""
 
     def __init__(self, blocks: Sequence[Block], workers: int) -> None:
-        self._pricers = [Pricer(block) for block in blocks]
         self._threads = ThreadPoolExecutor(workers, thread_name_prefix="bes-pricing")
+        self._pricers = [Pricer(block, partial(_beside, self._threads)) for block in blocks]
 
     def price(self, requests: Sequence[Request], clock: Clock) -> list[Reply]:
         followers = defaultdict[int | None, list[Request]](list)
@@ -64,3 +67,8 @@ class ThreadPricers:
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
+
+
+def _beside(threads: ThreadPoolExecutor, work: Callable[[], T]) -> Callable[[], T]:
+    future = threads.submit(work)
+    return lambda: work() if future.cancel() else future.result()

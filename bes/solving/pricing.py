@@ -7,7 +7,7 @@ import numpy as np
 from bes.errors import SolverError
 from bes.solving import branches, highs
 from bes.solving.blocks import Block
-from bes.solving.branch_search import BranchSearch
+from bes.solving.branch_search import Beside, BranchSearch, in_turn
 from bes.solving.branches import Branch
 from bes.solving.guide import Guide
 from bes.solving.highs import Basis
@@ -88,8 +88,8 @@ class Pricer:
     saves time: a new pricer gives an equally valid reply.
     """
 
-    def __init__(self, block: Block) -> None:
-        self._block = block
+    def __init__(self, block: Block, beside: Beside = in_turn) -> None:
+        self._block, self._beside = block, beside
         # Made when first needed, which is on a pricing thread.
         self._search: BranchSearch | None = None
         self._seeds: dict[Branch, Basis] = {}
@@ -130,7 +130,7 @@ class Pricer:
         return reply.columns
 
     def _run_search(self, cost: Array, request: Request, clock: Clock) -> Reply:
-        self._search = self._search or BranchSearch(self._block)
+        self._search = self._search or BranchSearch(self._block, self._beside)
         guide = request.guide and request.guide.for_block(self._block)
         found = self._search.run(
             list(request.branches), cost, request.tolerance, clock, guide, request.guides

@@ -110,7 +110,8 @@ class Search:
         self._pricers.tell = self._tell
         try:
             self._generator.move_to(self.centre)
-            self._first_design()
+            if self._best is None:
+                self._first_design()
             if self._target.tied:
                 self._settle(self._open[0])
             else:

@@ -12,7 +12,7 @@ from bes.model.assembly import build_model
 from bes.solving import branches, extraction, pricing
 from bes.solving.blocks import split
 from bes.solving.extraction import extract
-from bes.solving.linear import Linear, dual_bound, implied_upper, presolve
+from bes.solving.linear import DualBound, Linear, implied_upper, presolve
 from bes.solving.master import Master
 from bes.solving.outcome import Clock, OutOfTime, Target, relative_gap
 from bes.solving.packed import Packed
@@ -72,7 +72,8 @@ def test_implied_and_dual_bounds_cut_off_no_optimum():
         if (expected := least(linear, cost)) is not None:
             bounded = linear.with_bounds(np.arange(7), linear.lower, implied_upper(linear) + 1e-9)
             assert least(bounded, cost) == pytest.approx(expected, abs=1e-5)
-            assert dual_bound(linear, cost, random.normal(size=6)) <= expected + 1e-9
+            bound = DualBound(linear, cost)(random.normal(size=6), linear.lower, linear.upper)
+            assert bound <= expected + 1e-9
             checked += 1
     assert checked > 30
 
@@ -81,7 +82,12 @@ def test_the_dual_bound_at_the_optimal_duals_is_the_optimum():
     """x + y >= 3 with x <= 2, at costs 1 and 4: 2 + 4, and the row is worth 4."""
     row = sparse.csr_array([[1.0, 1.0]]), np.array([3.0]), np.array([np.inf])
     linear = Linear(*row, np.zeros(2), np.array([2.0, 9.0]), np.zeros(2, bool))
-    assert dual_bound(linear, np.array([1.0, 4.0]), np.array([4.0])) == 6
+    bound, endless = DualBound(linear, np.array([1.0, 4.0])), np.array([2.0, np.inf])
+    assert bound(np.array([4.0]), linear.lower, linear.upper) == 6
+    assert bound(np.array([4.0]), linear.lower, endless) == 6
+    assert bound(np.array([4.1]), linear.lower, endless) == -np.inf
+    # The row has no upper side, so a dual of that sign counts as none.
+    assert bound(np.array([-1.0]), linear.lower, endless) == 0
 
 
 def random_weights(program, random):
