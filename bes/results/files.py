@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -15,12 +16,21 @@ _NEGATIVE_WHOLE_NUMBER = re.compile(r"-[0-9]+")
 
 def flat_table(table: pd.DataFrame) -> pd.DataFrame:
     """A table with its index as columns if that has a name, and without geometry."""
-    flat = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
-    flat = flat.reset_index(drop=not any(flat.index.names))
+    flat = _flat(table)
     for name, column in flat.items():
         if pd.api.types.is_float_dtype(column):
-            flat[name] = column.round(9) + 0.0  # no solver noise, and no negative zero
+            flat[name] = _rounded(column)
     return flat
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    flat = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
+    return flat.reset_index(drop=not any(flat.index.names))
+
+
+def _rounded(numbers: Any) -> Any:
+    """No solver noise, and no negative zero."""
+    return numbers.round(9) + 0.0
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -32,19 +42,24 @@ def write_csv_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
     """The same for tables that have the same columns, one below the other."""
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, table in enumerate(parts):
-            flat = flat_table(table)
-            for name, column in flat.items():
-                if column.dtype.kind == "f":
-                    flat[name] = _digits(column)
-                elif column.dtype.kind not in "biumM" and any(map(_is_formula, column.unique())):
-                    flat[name] = column.astype(object).map(_as_text)
-            flat = flat.rename(columns=_as_text)
-            flat.to_csv(file, index=False, header=not number, lineterminator="\n")
+            flat = _flat(table)
+            # Setting its columns one by one would take longer than all else in a short table.
+            cells = pd.DataFrame(dict(enumerate(_cells(column) for _, column in flat.items())))
+            header = False if number else [_as_text(name) for name in flat.columns]
+            cells.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def _cells(column: pd.Series) -> pd.Series:
+    if column.dtype.kind == "f":
+        return _digits(column)
+    if column.dtype.kind not in "biumM" and any(map(_is_formula, column.unique())):
+        return column.astype(object).map(_as_text)
+    return column
 
 
 def _digits(column: pd.Series) -> pd.Series:
     """Each different number is formatted once. In a long table, most are zero or come again."""
-    codes, numbers = pd.factorize(column)
+    codes, numbers = pd.factorize(_rounded(column.to_numpy(na_value=np.nan)))
     texts = np.array([*map("{:.8g}".format, numbers.tolist()), ""], dtype=object)
     return pd.Series(texts[codes], column.index, dtype=object)
 

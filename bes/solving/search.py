@@ -41,6 +41,8 @@ _MOST_NODES, _MOST_PROOFS, _MOST_RAISES = 1000, 20, 7
 # The search has stalled when this many nodes take less than a tenth off the gap.
 _PATIENCE = 40
 _SETTLING_PASSES, _SETTLING_ROUNDS = 2, 12
+# After a pass that gains fewer gaps than this, the next would gain less than one.
+_SETTLED = 3
 # By how many times the price of a limit may rise before the known patterns are in doubt.
 _LEAP = 8
 _TELLING_S = 2.0
@@ -112,6 +114,8 @@ class Search:
             self._generator.move_to(self.centre)
             if self._best is None:
                 self._first_design()
+            elif not (known or self._target.tied):
+                self._look_ahead(self._open[0])
             if self._target.tied:
                 self._settle(self._open[0])
             else:
@@ -167,6 +171,19 @@ class Search:
         self._master.hold(heaviest(self._master, mix))
         self._offer(self._master.solve())
 
+    def _look_ahead(self, node: Node) -> None:
+        """Move on from the prices of the last point of a front, before any building is priced.
+
+        The master can only mix that point with one far beyond the new limit, so its price is the
+        slope of a long chord. The new point's is near the geometric mean of the two.
+        """
+        mix = self._master.solve()
+        centre, rise = self._halfway(node.centre, self._master.valid(mix.duals))
+        node.centre = self._master.valid(centre)
+        if rise > _LEAP:
+            self._enter(node)
+            self._scout(node, _PRICING * self._gap_at(mix.value))
+
     def _branch(self) -> None:
         """Explore the node of least bound, for as long as that narrows the gap."""
         gaps: list[float] = []
@@ -184,12 +201,11 @@ class Search:
         for _ in range(_SETTLING_PASSES):
             self._enter(node)
             before = self._value
-            # No bound is wanted here, so scouts will do.
-            self._prove(node, self._gap_at(before), -1.0)
+            self._scout(node, self._gap_at(before))
             mix = self._generator.improve(_GENERATION * self._gap_at(before), _SETTLING_ROUNDS)
             node.centre = self._generator.centre
             self._round(node, mix)
-            if before - self._value <= self._gap_at(before):
+            if before - self._value <= _SETTLED * self._gap_at(before):
                 break
 
     def _enter(self, node: Node) -> None:
@@ -257,10 +273,21 @@ class Search:
 
         Better ones mostly lie between the two, and a proof costs more the further its prices move.
         """
-        centre, rows = self._generator.centre, self._costs.accounts
-        rises = centre[rows][start[rows] < 0] / start[rows][start[rows] < 0]
-        if (rise := rises.max(initial=1.0)) > _LEAP:
-            self._generator.move_to(start + (centre - start) / (math.sqrt(rise) + 1))
+        centre, rise = self._halfway(start, self._generator.centre)
+        if rise > _LEAP:
+            self._generator.move_to(centre)
+
+    def _halfway(self, start: Array, end: Array) -> tuple[Array, float]:
+        """Where on the way a limit's price is the geometric mean, and by what factor it changes."""
+        before, after = start[self._costs.accounts], end[self._costs.accounts]
+        if not (is_priced := (before < 0) & (after < 0)).any():
+            return start, 1.0
+        rise = float((after[is_priced] / before[is_priced]).max())
+        return start + (end - start) / (math.sqrt(rise) + 1), rise
+
+    def _scout(self, node: Node, tolerance: float) -> None:
+        """Find better patterns, where no bound is wanted yet."""
+        self._prove(node, tolerance, -1.0)
 
     def _prove(self, node: Node, tolerance: float, room: float = math.inf) -> None:
         """Get a bound, and forget the branches that cannot beat the best design by enough."""

@@ -67,7 +67,7 @@ def _written_over(groups: Groups, earlier: Groups, content: bytes) -> bytes | No
                 return None
             for key, variable in new.variables.items():
                 before = old.variables[key]
-                if variable.identical(before):
+                if _is_same(variable, before):
                     continue
                 if variable.dtype.kind != "f" or _layout(variable) != _layout(before):
                     return None
@@ -76,6 +76,13 @@ def _written_over(groups: Groups, earlier: Groups, content: bytes) -> bytes | No
                 if not np.array_equal(value, old.attrs[key]):
                     stored.attrs[key] = value
     return copy.getvalue()
+
+
+def _is_same(one: xr.Variable, other: xr.Variable) -> bool:
+    """Mostly the bytes tell, and xarray takes longer to compare two arrays than to write one."""
+    if one.dtype.kind != "f":
+        return one.identical(other)
+    return _layout(one) == _layout(other) and one.values.tobytes() == other.values.tobytes()
 
 
 def _layout(variable: xr.Variable) -> tuple[object, ...]:
