@@ -208,8 +208,9 @@ class BranchSearch:
         for together in [group] if count > 1 else ([branch] for branch in group):
             posed = {branch: lp for branch in together if (lp := self._pose(run, branch))}
             lps = list(posed.values())
-            work = [partial(solve, lane, lps[at::count]) for at, lane in enumerate(run.lanes)]
-            ends = [wait() for wait in (work[0], *map(self._beside, work[1 : len(lps)]))]
+            first, *rest = (partial(solve, own, lps[at::count]) for at, own in enumerate(run.lanes))
+            begun = [self._beside(work) for work in rest if len(lps) > 1]
+            ends = [first(), *(wait() for wait in begun)]
             for at, (branch, lp) in enumerate(posed.items()):
                 self._record(run, branch, lp.linear, ends[at % count][at // count])
 

@@ -31,7 +31,7 @@ class Arrays:
 
     def __getitem__(self, name: Hashable) -> xr.DataArray:
         if name not in self._bare:
-            self._bare[name] = xr.DataArray(self.design.variables[name], name=name)
+            self._bare[name] = xr.DataArray(self.design[name].variable, name=name)
         return self._bare[name]
 
     def __contains__(self, name: str) -> bool:
@@ -120,9 +120,9 @@ class Ledger(Arrays):
         miss = np.where(counted, np.nan_to_num(measure(own - other) - allowed, nan=np.inf), 0)
         if (miss > 0).any():
             worst = np.unravel_index(miss.argmax(), miss.shape)
-            labels = {dim: self.design[dim].values for dim in sizes}
             place = ", ".join(
-                f"{dim} {labels[dim][at]}" for dim, at in zip(sizes, worst, strict=True)
+                f"{dim} {self[dim].values[at] if self.design.sizes.get(dim) == size else at}"
+                for (dim, size), at in zip(sizes.items(), worst, strict=True)
             )
             self.faults.append(
                 f"{what}: {own[worst]:.6g} {verb} {other[worst]:.6g}"

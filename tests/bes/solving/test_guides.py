@@ -1,5 +1,6 @@
 """Guides, scouts and loose binaries save time, and change no optimum and no bound."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from itertools import product
@@ -11,12 +12,13 @@ from scipy import sparse
 from bes.solving import branches, highs, kinship
 from bes.solving.blocks import Block, split
 from bes.solving.branches import FREE
+from bes.solving.generation import Generator
 from bes.solving.kinship import GuidedPricers
 from bes.solving.linear import Linear, idle_without
-from bes.solving.outcome import Clock
+from bes.solving.outcome import Clock, deaf
 from bes.solving.pricers import ThreadPricers
 from bes.solving.pricing import Pricer, Request
-from tests.bes.solving.made_up import problem, solve
+from tests.bes.solving.made_up import problem, solve, solver
 from tests.bes.solving.test_methods_agree import EXACT, GAP, assert_agree
 from tests.bes.solving.test_parts import least, random_weights
 
@@ -92,7 +94,7 @@ def test_a_guides_duals_spare_lps_and_no_duals_make_a_bound_false(monkeypatch):
     request = Request(0, weights[block.rows], (branches.everything(len(block.binaries)),))
     guide = Pricer(block).price(replace(request, guides=True), Clock()).guide
     solved, solve_lp = [], highs.solve_lp
-    monkeypatch.setattr(highs, "solve_lp", lambda solver: solved.append(1) or solve_lp(solver))
+    monkeypatch.setattr(highs, "solve_lp", lambda own: solved.append(1) or solve_lp(own))
 
     def search(duals):
         solved.clear()
@@ -107,6 +109,51 @@ def test_a_guides_duals_spare_lps_and_no_duals_make_a_bound_false(monkeypatch):
             held = block.linear.with_bounds(block.binaries, *branches.bounds(branch))
             best = least(held, cost)
             assert best is None or bound <= best + constant + 1e-5
+
+
+def test_the_first_guide_shares_its_lps_with_an_idle_thread_and_finds_the_same():
+    program, random = problem(2)[1], np.random.default_rng(3)
+    block, offered = split(program).buildings[0], []
+    with ThreadPoolExecutor(1) as idle:
+
+        def beside(work):
+            offered.append(idle.submit(work))
+            return offered[-1].result
+
+        pricers = Pricer(block), Pricer(block, beside)
+        left = (branches.everything(len(block.binaries)),)
+        for _ in range(3):
+            weights = random_weights(program, random)[block.rows]
+            alone, helped = (
+                own.price(Request(0, weights, left, guides=True), Clock()) for own in pricers
+            )
+            best = least(block.linear, block.cost(weights)) + weights @ block.shared_fixed
+            assert min(helped.bounds.values()) == pytest.approx(best, rel=1e-6)
+            assert helped.bounds == alone.bounds
+            left = tuple(alone.bounds)
+    assert sum(len(future.result()) for future in offered) > 3
+
+
+def test_a_point_of_a_front_is_first_priced_between_the_last_price_and_the_chords(monkeypatch):
+    program, priced = problem(3)[1], []
+    [row] = program.shared_rows["capex"]
+    one_round = Generator._round
+
+    def noted(generator, duals, mix, *more, **named):
+        priced.append((duals[row], mix.duals[row]))
+        return one_round(generator, duals, mix, *more, **named)
+
+    with solver(problem(3), "decomposed", GAP) as opened:
+        ends = [opened.minimise(account, {}, deaf) for account in ("capex", "opex")]
+        low, high = (program.value("capex", end.x) for end in ends)
+        limits = [{"capex": low + share * (high - low)} for share in (0.3, 0.15)]
+        opened.minimise("opex", limits[0], deaf, start=ends[0])
+        last = -opened._method._earlier[-1][0][row]
+        monkeypatch.setattr(Generator, "_round", noted)
+        opened.minimise("opex", limits[1], deaf, start=ends[0])
+    first, chord = priced[0]
+    assert chord < 1.1 * last < 0
+    assert first == pytest.approx(-np.sqrt(last * chord))
 
 
 def sized(block, times):
