@@ -1,6 +1,7 @@
 """Operate a large district a few buildings at a time, so that the effort grows in line with it."""
 
 import json
+import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -157,7 +158,8 @@ def _in_groups(plant: Plant, inputs: xr.Dataset, behind: Indices) -> _Plan:
     # The last group answers to what all the others did, so it gets those that can shift most.
     ranked = behind[np.lexsort((inputs["floor_area_m2"].values[behind], battery_kwh))]
     rest, last = np.split(ranked, [-max(_group_size() // 3, 1)])
-    count = min(max(-(-len(rest) // _group_size()), 2), len(rest))
+    # An even number, so that no group is left to run alone on two cores.
+    count = min(2 * math.ceil(len(rest) / _group_size() / 2), len(rest))
     groups = [*(rest[first::count] for first in range(count)), last]
 
     def beside(group: Indices, others: Sequence[_Outcome]) -> list[_Turn]:
